@@ -1,0 +1,76 @@
+// Package engine is the contract between the public API and the two kinds of
+// policy behind it: akshara tables and RFC 7940 rulesets.
+package engine
+
+import "iter"
+
+// MaxLabel is the most octets in a label (RFC 1035, section 2.3.4), and so also
+// the most code points.
+const MaxLabel = 63
+
+// The rules that an engine can report. Package idnpolicy documents them.
+const (
+	Repertoire   = "repertoire"
+	Hyphen       = "hyphen"
+	Sign         = "sign"
+	Nukta        = "nukta"
+	Halant       = "halant"
+	Cluster      = "cluster"
+	Repeat       = "repeat"
+	VariantLimit = "variant-limit"
+	LGR          = "lgr"
+	IDNA         = "idna"
+)
+
+// An Engine judges labels of 1 to MaxLabel code points. It is immutable, and
+// keeps none of the slices that it is given.
+type Engine interface {
+	Check(label []rune) Result
+
+	// Blocks reports whether label is a blocked variant of registered. The two
+	// are valid and differ.
+	Blocks(registered, label []rune) bool
+
+	// Variants yields the blocked variants of a valid label, each once, in code
+	// point order. They may be too long for an A-label. A search that needs more
+	// than effort steps ends by yielding nil.
+	Variants(label []rune, effort int) iter.Seq[[]rune]
+
+	// Mappings lists every replacement that can go into a variant. It leaves out
+	// contexts, so it may allow more than Blocks does, but never less.
+	Mappings() []Mapping
+}
+
+// A Mapping replaces From, in a registered label, by To. Either may be empty.
+type Mapping struct{ From, To []rune }
+
+// A Result is an engine's verdict on one label.
+type Result struct {
+	// Fault is nil for a valid label.
+	Fault *Fault
+	// Position counts code points from 1. It is 0 if no single one is at fault.
+	Position int
+	// Read is the number of code points accepted before the fault.
+	Read int
+	// Varies is false if the valid label neither has nor is a variant.
+	Varies bool
+}
+
+// A Fault is one way to break a rule. Faults are made ahead of time, so that
+// finding one costs nothing.
+type Fault struct {
+	Rule   string
+	Reason string
+	// Cites puts the code point before the reason, as its subject.
+	Cites bool
+	// Remedy, if any, ends the message.
+	Remedy string
+}
+
+// NotInRepertoire is the fault of a code point that a policy does not list.
+var NotInRepertoire = &Fault{Rule: Repertoire, Reason: "is not allowed", Cites: true}
+
+// At is the result for a label whose first fault is at the given index.
+func (f *Fault) At(index int) Result {
+	return Result{Fault: f, Position: index + 1, Read: index}
+}

@@ -1,0 +1,107 @@
+package idnpolicy
+
+import (
+	"math"
+	"sync"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/akshara"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/engine"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/handle"
+)
+
+// A Policy says which labels are valid and which are variants of each other.
+// Get one from [Telugu], [Dogri] or package lgr; the zero value is of no use.
+// It is immutable and safe for concurrent use.
+type Policy handle.Policy
+
+func compileOnce(table akshara.Table) func() *Policy {
+	return sync.OnceValue(func() *Policy {
+		return (*Policy)(handle.New(table.Name, akshara.Compile(table)))
+	})
+}
+
+func (p *Policy) inside() *handle.Policy { return (*handle.Policy)(p) }
+
+// Name returns "telugu", "dogri", or the name that a ruleset was loaded under.
+func (p *Policy) Name() string { return p.inside().Name() }
+
+// Check returns nil if the A-label or U-label is valid, and otherwise an [*Error].
+func (p *Policy) Check(label string) error { return Check(label, p) }
+
+// Check returns nil if one of the policies accepts the whole A-label or U-label.
+// Otherwise it returns the [*Error] of the policy that read furthest.
+func Check(label string, policies ...*Policy) error {
+	w := getWorkspace()
+	defer w.release()
+	codePoints, err := w.read(label)
+	if err != nil {
+		return err
+	}
+	var refusal refusal
+	for _, p := range policies {
+		result := p.inside().Engine().Check(codePoints)
+		if result.Fault == nil {
+			return nil
+		}
+		refusal.consider(p, result)
+	}
+	return refusal.explain(codePoints)
+}
+
+// Variants lists the valid labels that registering label would block, as
+// U-labels in code point order. For an invalid label it returns an [*Error].
+//
+// It returns at most limit labels, and sets truncated if there may be more.
+// Under the built-in policies a label has at most 124. Under a ruleset it can
+// have millions, and the search also gives up after a time proportional to limit.
+func (p *Policy) Variants(label string, limit int) (variants []string, truncated bool, err error) {
+	if err := p.Check(label); err != nil {
+		return nil, false, err
+	}
+	w := getWorkspace()
+	defer w.release()
+	codePoints, _ := w.read(label)
+
+	const stepsPerVariant, spareVariants = 100, 1000
+	effort := (min(max(limit, 0), math.MaxInt/stepsPerVariant-spareVariants) + spareVariants) * stepsPerVariant
+	for variant := range p.inside().Engine().Variants(codePoints, effort) {
+		if len(appendASCII(w.ascii[:0], variant)) > engine.MaxLabel {
+			continue
+		}
+		if variant == nil || len(variants) >= limit {
+			return variants, true, nil
+		}
+		variants = append(variants, string(variant))
+	}
+	return variants, false, nil
+}
+
+// A refusal picks, among policies that all refuse a label, the one to quote.
+type refusal struct {
+	policy *Policy
+	result engine.Result
+}
+
+func (r *refusal) consider(p *Policy, result engine.Result) {
+	if r.policy == nil || progress(result) > progress(r.result) {
+		r.policy, r.result = p, result
+	}
+}
+
+// progress ranks results by how far they read. Of two that stop at the same code
+// point, a policy that knows it, or knows what was meant, has more to say.
+func progress(result engine.Result) int {
+	if result.Fault.Rule != engine.Repertoire || result.Fault.Remedy != "" {
+		return 2*result.Read + 1
+	}
+	return 2 * result.Read
+}
+
+func (r *refusal) explain(label []rune) *Error {
+	if r.policy == nil {
+		return newError(engine.NotInRepertoire, label, 1)
+	}
+	err := newError(r.result.Fault, label, r.result.Position)
+	err.Policy = r.policy.Name()
+	return err
+}

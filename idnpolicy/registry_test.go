@@ -1,0 +1,65 @@
+package idnpolicy_test
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
+)
+
+func TestTeluguVariantsAreNotTransitive(t *testing.T) {
+	registry := register([]string{"అబ్ద్ధాల"}, idnpolicy.Telugu())
+	if got := blockedBy(registry.Check("అబ్ద్దాల")); got != ascii("అబ్ద్ధాల") {
+		t.Errorf("the variant is blocked by %q", got)
+	}
+	if err := registry.Check("అబ్ధ్దాల"); err != nil {
+		t.Errorf("the variant's variant: %v", err)
+	}
+}
+
+func TestAnInvalidRegisteredLabelStaysInvalidAndBlocksNothing(t *testing.T) {
+	b := idnpolicy.NewBuilder(idnpolicy.Dogri())
+	if got := verdict(b.Add("त्त्त", 0)); got != "repeat" {
+		t.Errorf("Add: got %s", got)
+	}
+	registry := b.Build()
+	if got := verdict(registry.Check("त्त्त")); got != "repeat" || registry.Len() != 1 {
+		t.Errorf("Check: got %s among %d labels", got, registry.Len())
+	}
+	if err := registry.Check("त्त"); err != nil {
+		t.Error(err)
+	}
+}
+
+func TestSpellingsOfOneLabelCountOnce(t *testing.T) {
+	registry := register([]string{"क", "XN--11B", "xn--11b", "ख"}, idnpolicy.Dogri())
+	if got, want := slices.Collect(registry.Labels()), []string{"xn--11b", "xn--21b"}; !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+func TestABuiltRegistryDoesNotChange(t *testing.T) {
+	b := idnpolicy.NewBuilder(idnpolicy.Dogri())
+	empty := b.Build()
+	if err := b.Add("किताब", 0); err != nil {
+		t.Fatal(err)
+	}
+	if err := empty.Check("कित्ताब"); err != nil || empty.Len() != 0 {
+		t.Errorf("a later Add reached the registry: %v", err)
+	}
+	if got := verdict(b.Build().Check("कित्ताब")); got != "variant" {
+		t.Errorf("the second registry: got %s", got)
+	}
+}
+
+func TestARegisteredLabelAllocatesNothing(t *testing.T) {
+	registry := register([]string{"किताब"}, builtIn...)
+	allocations := testing.AllocsPerRun(100, func() {
+		if err := registry.Check("XN--11b4AYA5ed"); err != nil {
+			t.Fatal(err)
+		}
+	})
+	if allocations != 0 {
+		t.Errorf("got %v allocations", allocations)
+	}
+}
