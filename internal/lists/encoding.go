@@ -1,0 +1,82 @@
+package lists
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"io"
+
+	"golang.org/x/text/encoding/unicode"
+)
+
+const maxFile = 8 << 30
+
+var errFileTooLarge = errors.New("over the limit of 8 GiB a file")
+
+// cappedReader enforces maxFile on what has no size to ask for, such as a pipe.
+type cappedReader struct {
+	io.Reader
+	left int64
+}
+
+func (c *cappedReader) Read(p []byte) (int, error) {
+	n, err := c.Reader.Read(p)
+	if c.left -= int64(n); c.left < 0 {
+		return 0, errFileTooLarge
+	}
+	return n, err
+}
+
+// signatures are the first octets of files that no list can be.
+var signatures = []struct{ start, cause string }{
+	{"\xFF\xFE\x00\x00", "is in UTF-32; save it as UTF-8"},
+	{"\x00\x00\xFE\xFF", "is in UTF-32; save it as UTF-8"},
+	{"PK\x03\x04", "is a workbook or a ZIP archive; save it as CSV UTF-8"},
+	{"\xD0\xCF\x11\xE0", "is an Excel workbook; save it as CSV UTF-8"},
+	{"\x1F\x8B", "is compressed with gzip; unpack it first"},
+}
+
+// toUTF8 returns the text of r, and whether it was UTF-16.
+func toUTF8(r io.Reader) (text io.Reader, wasUTF16 bool, err error) {
+	buffered := bufio.NewReader(&cappedReader{r, maxFile})
+	// Look only at what one read brings, so that a terminal is answered line by line.
+	if _, err := buffered.Peek(2); err != nil && !errors.Is(err, io.EOF) {
+		return nil, false, err
+	}
+	start, _ := buffered.Peek(buffered.Buffered())
+	for _, s := range signatures {
+		if bytes.HasPrefix(start, []byte(s.start)) {
+			return nil, false, errors.New(s.cause)
+		}
+	}
+	order := unicode.BigEndian
+	switch {
+	case bytes.HasPrefix(start, []byte("\xFF\xFE")), looksLikeUTF16(start, 1):
+		order = unicode.LittleEndian
+	case bytes.HasPrefix(start, []byte("\xFE\xFF")), looksLikeUTF16(start, 0):
+	default:
+		return buffered, false, nil
+	}
+	return unicode.UTF16(order, unicode.UseBOM).NewDecoder().Reader(buffered), true, nil
+}
+
+// looksLikeUTF16 tells UTF-16 that has no byte-order mark by the upper octets of
+// its units, found at the given offset. For ASCII and all of India's scripts
+// they are at most 0x0D, which in UTF-8 would be a control in every other place.
+func looksLikeUTF16(start []byte, upper int) bool {
+	var units, low, telling, lowerZeros int
+	for i := 0; i+1 < len(start); i += 2 {
+		c := start[i+upper]
+		units++
+		if c <= 0x0D {
+			low++
+			if c != '\n' && c != '\r' {
+				telling++
+			}
+		}
+		if start[i+1-upper] == 0 {
+			lowerZeros++
+		}
+	}
+	return low*10 >= units*8 && telling > 1 && lowerZeros*2 < units
+}

@@ -1,0 +1,175 @@
+package lists
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"io"
+	"strings"
+	"unicode/utf8"
+)
+
+const maxLine = 64 << 10
+
+// ErrLineTooLong is the cause when a line, or a row of several lines, is refused.
+var ErrLineTooLong = errors.New("over the limit of 64 KiB a line")
+
+// A Line is a line of text, without its end.
+type Line struct {
+	Text   string
+	Number int
+	// Overlong marks a line that was cut at the limit. Only Lenient gives these.
+	Overlong bool
+}
+
+// Lines splits a file in UTF-8 or UTF-16 at LF, CRLF or CR.
+type Lines struct {
+	// Lenient passes on lines that are too long or not text, instead of failing.
+	Lenient bool
+
+	file     string
+	scanner  *bufio.Scanner
+	wasUTF16 bool
+	number   int
+	ahead    []Line
+	err      error
+
+	afterCR, discarding bool
+}
+
+// NewLines reads from r. The file's name is for messages.
+func NewLines(r io.Reader, file string) *Lines {
+	l := &Lines{file: file}
+	text, wasUTF16, err := toUTF8(r)
+	if err != nil {
+		l.err = l.place(0).errorf("%w", err)
+		return l
+	}
+	l.scanner, l.wasUTF16 = bufio.NewScanner(text), wasUTF16
+	l.scanner.Buffer(make([]byte, 4096), 2*maxLine)
+	l.scanner.Split(l.split)
+	return l
+}
+
+// Err returns what stopped Next, or nil at the end of the file.
+func (l *Lines) Err() error { return l.err }
+
+// Next returns the next line, if there is one.
+func (l *Lines) Next() (Line, bool) {
+	if len(l.ahead) == 0 {
+		return l.scan()
+	}
+	line := l.ahead[0]
+	l.ahead = l.ahead[1:]
+	return line, true
+}
+
+func (l *Lines) place(line int) Place { return Place{l.file, line} }
+
+// sample returns enough of the start to tell the form. Next still gives it.
+func (l *Lines) sample() []Line {
+	const enoughLines, enoughMemory, lineOverhead = 200, 4 << 20, 32
+	for telling, memory := 0, 0; telling < enoughLines && memory < enoughMemory; {
+		line, ok := l.scan()
+		if !ok {
+			break
+		}
+		if len(l.ahead) == 0 && isBlankOrComment(line.Text, '#') {
+			continue
+		}
+		l.ahead = append(l.ahead, line)
+		memory += len(line.Text) + lineOverhead
+		if !isBlankOrComment(line.Text, '#') && !isBlankOrComment(line.Text, ';') {
+			telling++
+		}
+	}
+	return l.ahead
+}
+
+func isBlankOrComment(text string, mark byte) bool {
+	text = strings.TrimSpace(text)
+	return text == "" || text[0] == mark
+}
+
+func (l *Lines) scan() (Line, bool) {
+	if l.err != nil {
+		return Line{}, false
+	}
+	ok := l.scanner.Scan()
+	// A read error comes first: it explains why the last line is cut short.
+	if err := l.scanner.Err(); err != nil {
+		l.err = l.place(0).errorf("%w", err)
+	}
+	if !ok || l.err != nil {
+		return Line{}, false
+	}
+	l.number++
+	raw := l.scanner.Text()
+	// Files joined end to end have a BOM on any line, and DOS tools end with Ctrl-Z.
+	text := strings.TrimSuffix(strings.TrimPrefix(raw, "\uFEFF"), "\x1A")
+	line := Line{Text: text, Number: l.number, Overlong: len(raw) > maxLine}
+	if !l.Lenient {
+		if err := l.fault(line); err != nil {
+			l.err = l.place(l.number).errorf("%w", err)
+			return Line{}, false
+		}
+	}
+	return line, true
+}
+
+func (l *Lines) fault(line Line) error {
+	switch text := line.Text; {
+	case line.Overlong:
+		return ErrLineTooLong
+	case l.wasUTF16 && strings.ContainsRune(text, utf8.RuneError):
+		return errors.New("a character is damaged or cut in half, so this is not whole UTF-16; save the file again")
+	case strings.IndexByte(text, 0) >= 0:
+		return errors.New("has a NUL byte, so this is not UTF-8 or UTF-16 text; save the file as UTF-8")
+	case utf8.ValidString(text):
+		return nil
+	case endsMidCharacter(text):
+		return errors.New("ends in a UTF-8 character that is cut in half: the file is incomplete, or in another encoding")
+	default:
+		return errors.New("has bytes that are not UTF-8, as in a legacy encoding; save the file as UTF-8")
+	}
+}
+
+func endsMidCharacter(text string) bool {
+	for cut := len(text) - 1; cut >= 0 && cut > len(text)-utf8.UTFMax; cut-- {
+		if !utf8.FullRuneInString(text[cut:]) {
+			return utf8.ValidString(text[:cut])
+		}
+	}
+	return false
+}
+
+// split is a bufio.SplitFunc. It gives the start of an overlong line as soon as
+// the limit is passed, and then discards the rest.
+func (l *Lines) split(data []byte, atEOF bool) (advance int, token []byte, err error) {
+	for advance < len(data) {
+		rest := data[advance:]
+		if afterCR := l.afterCR; afterCR {
+			if l.afterCR = false; rest[0] == '\n' {
+				advance++
+				continue
+			}
+		}
+		end := bytes.IndexAny(rest, "\r\n")
+		switch {
+		case end >= 0 && l.discarding:
+			l.afterCR, l.discarding = rest[end] == '\r', false
+			advance += end + 1
+		case end >= 0:
+			l.afterCR = rest[end] == '\r'
+			return advance + end + 1, rest[:end], nil
+		case l.discarding:
+			return len(data), nil, nil
+		case len(rest) > maxLine || atEOF:
+			l.discarding = true
+			return len(data), rest, nil
+		default:
+			return advance, nil, nil
+		}
+	}
+	return advance, nil, nil
+}

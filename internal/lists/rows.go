@@ -1,0 +1,122 @@
+package lists
+
+import (
+	"strings"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+)
+
+// noDelimiter stands for a plain list, whose every line is one cell.
+const noDelimiter = 0
+
+// A row is the cells of a line, or of several if a quoted cell has line ends.
+type row struct {
+	cells []string
+	line  int
+}
+
+// filled counts the cells that hold something.
+func (r row) filled() int {
+	n := 0
+	for _, cell := range r.cells {
+		if cell != "" {
+			n++
+		}
+	}
+	return n
+}
+
+// rowReader does the work of encoding/csv for files that it rejects, or misreads
+// in silence: it allows padding around quotes, and bounds a quote left open.
+type rowReader struct {
+	lines     *Lines
+	delimiter byte
+	err       error
+}
+
+// next returns the next row that is neither empty nor a comment.
+func (r *rowReader) next() (row, bool) {
+	for r.err == nil {
+		line, ok := r.lines.Next()
+		if !ok {
+			r.err = r.lines.Err()
+			break
+		}
+		if isBlankOrComment(line.Text, '#') {
+			continue
+		}
+		if found := (row{r.cells(line), line.Number}); r.err == nil && found.filled() > 0 {
+			return found, true
+		}
+	}
+	return row{}, false
+}
+
+func (r *rowReader) cells(line Line) []string {
+	if r.delimiter == noDelimiter {
+		return []string{clean(line.Text)}
+	}
+	var cells []string
+	size := len(line.Text)
+	for rest, more := line.Text, true; more && r.err == nil; {
+		var quoted, plain string
+		if inside, ok := strings.CutPrefix(strings.TrimLeft(rest, " "), `"`); ok {
+			quoted, rest = r.readQuoted(inside, line.Number, &size)
+		}
+		plain, rest, more = strings.Cut(rest, string(r.delimiter))
+		cells = append(cells, clean(quoted+plain))
+	}
+	return cells
+}
+
+// readQuoted reads up to the closing quote, through further lines if need be.
+// size is that of the row so far.
+func (r *rowReader) readQuoted(text string, start int, size *int) (content, rest string) {
+	var cell strings.Builder
+	for {
+		before, after, closed := strings.Cut(text, `"`)
+		cell.WriteString(before)
+		if closed && !strings.HasPrefix(after, `"`) {
+			if tail := strings.TrimLeft(after, " "); strings.Contains(cell.String(), "\n") &&
+				tail != "" && tail[0] != r.delimiter {
+				break // this quote opens a cell of a later row
+			}
+			return cell.String(), after
+		}
+		if closed {
+			cell.WriteByte('"')
+			text = after[1:]
+			continue
+		}
+		line, ok := r.lines.Next()
+		if r.err = r.lines.Err(); !ok {
+			break
+		}
+		if *size += len(line.Text) + 1; *size > maxLine {
+			r.err = r.lines.place(start).errorf("a quote opens here, and its row goes %w", ErrLineTooLong)
+			break
+		}
+		cell.WriteByte('\n')
+		text = line.Text
+	}
+	if r.err == nil {
+		r.err = r.lines.place(start).errorf("a quote opens here and is not closed")
+	}
+	return "", ""
+}
+
+var quotePairs = [][2]string{{`"`, `"`}, {"'", "'"}, {"“", "”"}, {"‘", "’"}}
+
+// clean strips a cell of its comment, its padding and its quotes.
+func clean(cell string) string {
+	cell, _, _ = strings.Cut(cell, "#")
+	cell = dnsname.Trim(cell)
+	for _, quotes := range quotePairs {
+		if inside, ok := strings.CutPrefix(cell, quotes[0]); ok {
+			if inside, ok = strings.CutSuffix(inside, quotes[1]); ok {
+				return dnsname.Trim(inside)
+			}
+		}
+	}
+	return cell
+}
