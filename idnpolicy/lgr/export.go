@@ -1,0 +1,134 @@
+package lgr
+
+import (
+	"encoding/xml"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/akshara"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/handle"
+)
+
+// Export writes [idnpolicy.Telugu] or [idnpolicy.Dogri] as a ruleset that accepts
+// the same labels and gives them the same variants. It is made from the tables
+// that the policy itself runs on. Any other policy is an error.
+func Export(w io.Writer, p *idnpolicy.Policy) error {
+	e, builtIn := (*handle.Policy)(p).Engine().(*akshara.Engine)
+	if !builtIn {
+		return fmt.Errorf("%s is a ruleset already; only a built-in policy can be exported", p.Name())
+	}
+	x := exporter{Table: e.Table(), consonants: e.Consonants()}
+	x.varying = slices.DeleteFunc(e.Clusters(), func(c akshara.Cluster) bool { return len(c.Variants) == 0 })
+
+	var out strings.Builder
+	out.WriteString(xml.Header)
+	node("lgr", x.meta(), x.data(), x.rules()).with("xmlns", namespace).write(&out, "")
+	_, err := io.WriteString(w, out.String())
+	return err
+}
+
+type exporter struct {
+	akshara.Table
+	consonants [][]rune
+	varying    []akshara.Cluster
+}
+
+func (x exporter) meta() *element {
+	return node("meta",
+		textNode("version", "1"),
+		textNode("language", x.Language),
+		textNode("description", "The repertoire, the akshara grammar, the restrictions and the variants of "+
+			x.Source+", as the idnpolicy project reads it.").with("type", "text/plain"),
+	)
+}
+
+// data lists the code points, tagged with their classes, and then each cluster
+// that has variants. Those apply only to a whole cluster, so that what one
+// replacement makes is not replaced again, and stays a legal cluster.
+func (x exporter) data() *element {
+	tags := map[rune][]string{'-': {"hyphen"}}
+	for _, class := range x.classes() {
+		for _, r := range class.members {
+			tags[r] = append(tags[r], class.name)
+		}
+	}
+	chars := map[string]*element{}
+	for r, names := range tags {
+		chars[string(r)] = char(r).with("tag", strings.Join(names, " "))
+	}
+	for _, cluster := range x.varying {
+		text := string(cluster.Text)
+		if chars[text] == nil {
+			chars[text] = char(cluster.Text...).with("not-when", partOfCluster).with("comment", text)
+		}
+		for _, variant := range cluster.Variants {
+			chars[text].children = append(chars[text].children, node("var").with("cp", formatSequence(variant)).
+				with("type", blocked).with("not-when", partOfCluster).with("comment", string(variant)))
+		}
+	}
+	data := node("data")
+	for _, text := range slices.Sorted(maps.Keys(chars)) {
+		data.children = append(data.children, chars[text])
+	}
+	return data
+}
+
+type namedClass struct {
+	name    string
+	members []rune
+}
+
+func (x exporter) classes() []namedClass {
+	classes := []namedClass{
+		{"digit", akshara.Expand([]akshara.Range{{'0', '9'}})},
+		{"vowel", akshara.Expand(x.Vowels)},
+		{"consonant", akshara.Expand(x.Consonants)},
+		{"matra", akshara.Expand(x.Matras)},
+		{"modifier", x.Modifiers},
+		{"halant", []rune{x.Halant}},
+		{"avagraha", []rune{x.Avagraha}},
+	}
+	if x.Nukta != 0 {
+		classes = append(classes, namedClass{"nukta", []rune{x.Nukta}}, namedClass{"takes-nukta", x.TakesNukta})
+	}
+	return classes
+}
+
+func node(name string, children ...*element) *element {
+	return &element{name: name, children: children}
+}
+
+func textNode(name, text string) *element { return &element{name: name, text: []byte(text)} }
+
+func char(sequence ...rune) *element { return node("char").with("cp", formatSequence(sequence)) }
+
+func (e *element) with(name, value string) *element {
+	e.attrs = append(e.attrs, attribute{name, value})
+	return e
+}
+
+var escaper = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;", `"`, "&quot;")
+
+// write puts one element on a line, which encoding/xml cannot do for empty ones.
+func (e *element) write(out *strings.Builder, indent string) {
+	fmt.Fprintf(out, "%s<%s", indent, e.name)
+	for _, a := range e.attrs {
+		fmt.Fprintf(out, ` %s="%s"`, a.name, escaper.Replace(a.value))
+	}
+	switch {
+	case len(e.text) > 0:
+		fmt.Fprintf(out, ">%s</%s>\n", escaper.Replace(e.content()), e.name)
+	case len(e.children) == 0:
+		out.WriteString("/>\n")
+	default:
+		out.WriteString(">\n")
+		for _, child := range e.children {
+			child.write(out, indent+"  ")
+		}
+		fmt.Fprintf(out, "%s</%s>\n", indent, e.name)
+	}
+}
