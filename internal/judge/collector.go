@@ -1,0 +1,170 @@
+package judge
+
+import (
+	"errors"
+	"fmt"
+	"iter"
+	"slices"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+)
+
+// maxFoundZones bounds the memory that a list of dotted junk can take.
+const maxFoundZones = 2000
+
+// A Collector sorts registered names into their zones and builds the registries.
+type Collector struct {
+	// Invalid is told, once, of each registered label that its zone would refuse.
+	// The entry's Name is that of the label under the zone.
+	Invalid func(*Zone, lists.Entry, *idnpolicy.Error)
+	// Outside is told of each name that lies in none of the zones.
+	Outside func(lists.Entry)
+
+	settings Zone
+	open     bool
+	zones    []*Zone
+	builders map[string]*zoneBuilder
+	files    []string
+}
+
+type zoneBuilder struct {
+	*idnpolicy.Builder
+	zone *Zone
+}
+
+// NewCollector collects for the named zones, each with the given settings. With
+// no zones, a name's zone is its last label, and a bare label's is the root.
+func NewCollector(settings Zone, zones []string) *Collector {
+	c := &Collector{
+		Invalid:  func(*Zone, lists.Entry, *idnpolicy.Error) {},
+		Outside:  func(lists.Entry) {},
+		settings: settings,
+		open:     len(zones) == 0,
+		builders: map[string]*zoneBuilder{},
+	}
+	for _, zone := range zones {
+		c.builder(zone)
+	}
+	return c
+}
+
+func (c *Collector) builder(name string) *zoneBuilder {
+	if c.builders[name] == nil {
+		zone := c.settings.Under(name)
+		c.zones = append(c.zones, zone)
+		c.builders[name] = &zoneBuilder{idnpolicy.NewBuilder(zone.Policies...), zone}
+	}
+	return c.builders[name]
+}
+
+// Add registers a bare label under every zone. For a full name it registers,
+// under each zone above it, the label that the name lies at or beneath.
+func (c *Collector) Add(e lists.Entry) error {
+	if c.open {
+		return c.addToOwnZone(e)
+	}
+	inside := false
+	for _, zone := range c.zones {
+		var err error
+		switch {
+		case e.Bare:
+			err = c.register(zone.Name, e.Name, e)
+		case !dnsname.Within(e.Name, zone.Name):
+			continue
+		case e.Name != zone.Name:
+			err = c.register(zone.Name, dnsname.Above(e.Name, zone.Name), e)
+		}
+		if inside = true; err != nil {
+			return err
+		}
+	}
+	if !inside {
+		c.Outside(e)
+	}
+	return nil
+}
+
+func (c *Collector) addToOwnZone(e lists.Entry) error {
+	if e.Bare {
+		return c.register(dnsname.Root, e.Name, e)
+	}
+	labels, _ := dnsname.CutLast(e.Name)
+	if labels == "" {
+		return nil // the apex of a zone file
+	}
+	if len(c.zones) > maxFoundZones {
+		return fmt.Errorf("the names end in over %d different labels; name the zones", maxFoundZones)
+	}
+	return c.register(e.Name[len(labels):], labels, e)
+}
+
+// register adds the last of labels to a zone.
+func (c *Collector) register(zone, labels string, e lists.Entry) error {
+	b := c.builder(zone)
+	_, label := dnsname.CutLast(labels)
+	// A label with escapes goes in as it is: no policy accepts it either way.
+	err := b.Add(label, c.reference(e.Place))
+	if errors.Is(err, idnpolicy.ErrTooManyLabels) {
+		return fmt.Errorf("%s is %w", dnsname.Describe(zone), err)
+	}
+	if err != nil && label != "*" { // a wildcard is nobody's site
+		e.Name = dnsname.Join(label, zone)
+		if violation := b.zone.Judge(e.Name).Violation; violation != nil {
+			c.Invalid(b.zone, e, violation)
+		}
+	}
+	return nil
+}
+
+// A reference packs a file's number above a line's, which 8 GiB cannot overflow.
+const lineBits = 36
+
+func (c *Collector) reference(p lists.Place) int64 {
+	if len(c.files) == 0 || c.files[len(c.files)-1] != p.File {
+		c.files = append(c.files, p.File)
+	}
+	return int64(len(c.files)-1)<<lineBits | int64(p.Line)
+}
+
+// ShareBareLabels makes the bare labels of a collector with no zones count under
+// every zone that it met, and under both ccTLDs. Call it last before Finish.
+func (c *Collector) ShareBareLabels() error {
+	c.builder(TeluguTLD)
+	c.builder(DogriTLD)
+	// Build empties the builder of the root, and the loop fills it again.
+	for label := range c.builder(dnsname.Root).Build().Labels() {
+		for _, b := range c.builders {
+			if err := b.Add(label, 0); errors.Is(err, idnpolicy.ErrTooManyLabels) {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// Finish returns the zones with their registries, in the order they were named
+// or met.
+func (c *Collector) Finish() []*Zone {
+	for _, b := range c.builders {
+		b.zone.Registry = b.Build()
+	}
+	return slices.Clone(c.zones)
+}
+
+// Collisions yields the colliding pairs of a finished zone.
+func (c *Collector) Collisions(zone *Zone) iter.Seq[[2]lists.Entry] {
+	return func(yield func([2]lists.Entry) bool) {
+		for collision := range zone.Registry.Collisions() {
+			var pair [2]lists.Entry
+			for i, reference := range collision.References {
+				pair[i].Name = dnsname.Join(collision.Labels[i], zone.Name)
+				pair[i].Place = lists.Place{File: c.files[reference>>lineBits], Line: int(reference & (1<<lineBits - 1))}
+			}
+			if !yield(pair) {
+				return
+			}
+		}
+	}
+}

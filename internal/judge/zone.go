@@ -1,0 +1,104 @@
+// Package judge reaches the verdict on a domain name. The plugin and the command
+// both go through it, so they cannot disagree.
+package judge
+
+import (
+	"errors"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+)
+
+// An Outcome is a verdict in one word, as the command and the metadata give it.
+type Outcome string
+
+// The outcomes. Valid and ASCII pass.
+const (
+	Valid   Outcome = "valid"
+	ASCII   Outcome = "ascii" // a plain ASCII label, which is not judged
+	Invalid Outcome = "invalid"
+	Blocked Outcome = "blocked"
+)
+
+// A Verdict is what a zone makes of a name.
+type Verdict struct {
+	Outcome Outcome
+	// Label is the label that decided, as the name spells it.
+	Label string
+	// Violation is nil if the name passes.
+	Violation *idnpolicy.Error
+	// Allowed is set if the label passes because it is on the allow list.
+	Allowed bool
+}
+
+// A Zone is everything that decides the verdicts under one zone. Treat it as
+// immutable: to change something, change a copy.
+type Zone struct {
+	// Name is canonical. The root stands for "no zone in particular".
+	Name     string
+	Policies []*idnpolicy.Policy
+	Registry *idnpolicy.Registry
+	Allow    *Allowlist
+	// CheckASCII judges plain ASCII labels directly under the zone.
+	CheckASCII bool
+	// AllLabels checks deeper IDN labels for validity.
+	AllLabels bool
+}
+
+// Under returns a copy of z for the named zone, with nothing registered. If z
+// names no policies, it gets the default ones for that zone.
+func (z Zone) Under(name string) *Zone {
+	z.Name = name
+	if len(z.Policies) == 0 {
+		z.Policies = defaultPolicies(name)
+	}
+	z.Registry = idnpolicy.NewBuilder(z.Policies...).Build()
+	return &z
+}
+
+// Judge returns the verdict on a name from miekg/dns, in any case, that lies
+// strictly beneath the zone. A name that passes costs no allocation.
+func (z *Zone) Judge(name string) Verdict {
+	deeper, label := dnsname.CutLast(dnsname.Above(name, z.Name))
+	verdict := z.judgeLabel(name, len(deeper), label, true)
+	for z.AllLabels && verdict.Violation == nil && deeper != "" {
+		deeper, label = dnsname.CutLast(deeper)
+		if deep := z.judgeLabel(name, len(deeper), label, false); deep.Violation != nil {
+			return deep
+		}
+	}
+	return verdict
+}
+
+// judgeLabel judges the label at name[offset:]. direct means right under the zone.
+func (z *Zone) judgeLabel(name string, offset int, label string, direct bool) Verdict {
+	octets := dnsname.Unescape(label)
+	// miekg/dns escapes every octet above 0x7F, so only a shortened label has any.
+	raw := len(octets) < len(label) && !dnsname.IsASCII(octets)
+	judged := dnsname.HasACEPrefix(octets) || raw || direct && z.CheckASCII
+	if !judged || octets == "" || octets[0] == '_' {
+		return Verdict{Outcome: ASCII, Label: label}
+	}
+	if z.Allow.covers(name, offset, len(label)) {
+		return Verdict{Outcome: Valid, Label: label, Allowed: true}
+	}
+
+	var err error
+	switch {
+	case raw:
+		_, err = idnpolicy.ToUnicode(octets)
+	case direct:
+		err = z.Registry.Check(octets)
+	default:
+		err = idnpolicy.Check(octets, z.Policies...)
+	}
+	violation, refused := errors.AsType[*idnpolicy.Error](err)
+	switch {
+	case !refused:
+		return Verdict{Outcome: Valid, Label: label}
+	case violation.Rule == idnpolicy.RuleVariant:
+		return Verdict{Outcome: Blocked, Label: label, Violation: violation}
+	default:
+		return Verdict{Outcome: Invalid, Label: label, Violation: violation}
+	}
+}

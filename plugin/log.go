@@ -1,0 +1,95 @@
+package plugin
+
+import (
+	"log/slog"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	clog "github.com/coredns/coredns/plugin/pkg/log"
+	"github.com/coredns/coredns/request"
+	"github.com/miekg/dns"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
+)
+
+// A violationLog writes at most a given number of lines in any one second.
+//
+// It is not a token bucket, which either allows twice the rate in its first
+// second or, with no burst, drops the second of two queries that come together.
+type violationLog struct {
+	started time.Time
+	// closedUntil copies expiries[next], so that a flood is turned away without the lock.
+	closedUntil atomic.Int64
+	leftOut     atomic.Int64
+
+	mu sync.Mutex
+	// expiries is a ring: when each of the latest lines stops counting.
+	expiries []time.Duration
+	next     int
+}
+
+func newViolationLog(rate int) *violationLog {
+	return &violationLog{started: time.Now(), expiries: make([]time.Duration, rate)}
+}
+
+func (l *violationLog) record(w dns.ResponseWriter, r *dns.Msg, verdict *judge.Verdict, taken action) {
+	switch {
+	case len(l.expiries) == 0:
+	case l.admit(time.Since(l.started)):
+		logViolation(w, r, verdict, taken)
+	case l.leftOut.Add(1) == 1:
+		time.AfterFunc(time.Second, l.summarize)
+	}
+}
+
+func (l *violationLog) admit(now time.Duration) bool {
+	if int64(now) < l.closedUntil.Load() {
+		return false
+	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if now < l.expiries[l.next] {
+		return false
+	}
+	l.expiries[l.next] = now + time.Second
+	l.next = (l.next + 1) % len(l.expiries)
+	l.closedUntil.Store(int64(l.expiries[l.next]))
+	return true
+}
+
+// summarize counts the violations that were left out since the last summary.
+func (l *violationLog) summarize() {
+	if n := l.leftOut.Swap(0); n > 0 {
+		logFields("violations left out of the log", slog.Int64("suppressed", n), slog.Int("log_rate", len(l.expiries)))
+	}
+}
+
+func logViolation(w dns.ResponseWriter, r *dns.Msg, verdict *judge.Verdict, taken action) {
+	state := request.Request{W: w, Req: r}
+	fields := []slog.Attr{
+		slog.String("client", state.IP()),
+		slog.String("name", strings.ReplaceAll(state.QName(), " ", "032")), // a space comes as "\ "
+		slog.String("label", unicodeField(verdict.Label)),
+		slog.String("rule", string(verdict.Violation.Rule)),
+		slog.String("action", string(taken)),
+	}
+	if blocker := verdict.Violation.BlockedBy; blocker != "" {
+		fields = append(fields, slog.String("blocked_by", blocker))
+	}
+	logFields("violation", fields...)
+}
+
+// logFields writes keys of a JSON object, or key=value pairs, as CoreDNS logs.
+func logFields(message string, fields ...slog.Attr) {
+	if clog.IsJSON() {
+		clog.InfoAttrs(message, append([]slog.Attr{slog.String("plugin", pluginName)}, fields...)...)
+		return
+	}
+	line := []string{message}
+	for _, field := range fields {
+		line = append(line, field.String())
+	}
+	log.Info(strings.Join(line, " "))
+}

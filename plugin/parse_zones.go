@@ -1,0 +1,67 @@
+package plugin
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/coredns/coredns/plugin"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
+)
+
+// zones works out the directive's zones. It does not use CoreDNS's own helper,
+// which neither converts Unicode nor says when it drops an argument.
+func (p *parser) zones(args, taken []string) error {
+	served, err := blockZones(p.c.ServerBlockKeys)
+	if err != nil {
+		return err
+	}
+	fromBlock := len(args) == 0
+	if fromBlock {
+		args = served
+	}
+	for _, arg := range args {
+		names, err := judge.ParseZone(arg)
+		if err != nil {
+			return err
+		}
+		first := names[0]
+		// The root stands for those of the two ccTLDs that reach this block.
+		names = slices.DeleteFunc(names, func(name string) bool { return judge.Governing(served, name) < 0 })
+		if len(names) == 0 {
+			return fmt.Errorf("zone %s is outside this server block, so no query for it comes here; add %s to the block's zones",
+				dnsname.Describe(first), dnsname.Plain(first))
+		}
+		for _, name := range names {
+			repeated := slices.Contains(p.zoneNames, name)
+			if slices.Contains(taken, name) || repeated && !fromBlock {
+				return fmt.Errorf("zone %s is given twice in this server block; keep one", dnsname.Describe(name))
+			}
+			if !repeated {
+				p.zoneNames = append(p.zoneNames, name)
+			}
+		}
+	}
+	p.implied = slices.Contains(args, dnsname.Root)
+	return nil
+}
+
+// blockZones returns the zones of a server block's keys.
+func blockZones(keys []string) ([]string, error) {
+	var zones []string
+	for _, key := range keys {
+		zones = append(zones, plugin.Host(key).NormalizeExact()...)
+	}
+	for _, zone := range zones {
+		if !dnsname.IsASCII(zone) {
+			ascii, _ := dnsname.Parse(zone)
+			return nil, fmt.Errorf("the server block's zone %s is in Unicode, which CoreDNS matches with no query; write it as %s",
+				dnsname.Plain(zone), dnsname.Plain(ascii))
+		}
+	}
+	if len(zones) == 0 {
+		return []string{dnsname.Root}, nil
+	}
+	return zones, nil
+}

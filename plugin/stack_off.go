@@ -1,0 +1,5 @@
+//go:build idnpolicy_nogrow
+
+package plugin
+
+func growStack(bool) {}
