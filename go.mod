@@ -3,11 +3,13 @@ module github.com/corednsidnpolicy/coredns-idnpolicy
 go 1.26.0
 
 require (
+	github.com/alecthomas/kong v1.17.0
 	github.com/coredns/caddy v1.1.4
 	github.com/coredns/coredns v1.15.0
 	github.com/miekg/dns v1.1.73
 	github.com/prometheus/client_golang v1.24.1
 	golang.org/x/net v0.60.0
+	golang.org/x/term v0.46.0
 	golang.org/x/text v0.42.0
 	pgregory.net/rapid v1.3.0
 )

@@ -26,6 +26,15 @@ type Registry struct {
 // Len returns the number of registered labels, valid or not.
 func (r *Registry) Len() int { return r.labels.Len() }
 
+// Contains reports whether the A-label or U-label is registered, valid or not.
+func (r *Registry) Contains(label string) bool {
+	w := getWorkspace()
+	defer w.release()
+	ascii, _ := w.toASCII(label) // on failure it is empty, which is never registered
+	_, found := r.labels.Find(ascii)
+	return found
+}
+
 // Labels yields the registered labels in ASCII, in the order they were added.
 func (r *Registry) Labels() iter.Seq[string] {
 	return func(yield func(string) bool) {

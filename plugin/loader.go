@@ -97,12 +97,12 @@ func (l *loader) loadRulesets(reader lists.Reader) error {
 }
 
 func (l *loader) loadAllowlist(reader lists.Reader) error {
-	var outside findings
-	allow, err := judge.LoadAllowlist(l.allowed, l.allowedFiles.paths, l.zoneNames, reader, outside.addEntry)
+	var outside judge.Findings
+	allow, err := judge.LoadAllowlist(l.allowed, l.allowedFiles.paths, l.zoneNames, reader, outside.AddEntry)
 	if err != nil {
 		return err
 	}
-	outside.warn("Allowed names that lie outside the zones, skipped")
+	warnOf(&outside, "Allowed names that lie outside the zones, skipped")
 	l.settings.Allow = allow
 	l.applySettings()
 	return nil
@@ -145,38 +145,44 @@ const maxCollisions = 1_000_000
 // reports the names that enforcement would take down.
 func (l *loader) buildRegistries(zones []*zone, warnOutside bool, read func(add func(lists.Entry) error) error) error {
 	var names []string
-	invalid := map[string]*findings{}
+	invalid := map[string]*judge.Findings{}
 	for _, z := range zones {
 		names = append(names, z.name)
-		invalid[z.name] = &findings{}
+		invalid[z.name] = &judge.Findings{}
 	}
-	var outside findings
+	var outside judge.Findings
 	collector := judge.NewCollector(l.settings, names)
 	collector.Invalid = func(z *judge.Zone, e lists.Entry, violation *idnpolicy.Error) {
-		invalid[z.Name].addInvalid(e, violation)
+		invalid[z.Name].AddInvalid(e, violation)
 	}
 	if warnOutside {
-		collector.Outside = outside.addEntry
+		collector.Outside = outside.AddEntry
 	}
 	if err := read(collector.Add); err != nil {
 		return err
 	}
 
-	outside.warn("Registered names that lie outside the zones, skipped")
+	warnOf(&outside, "Registered names that lie outside the zones, skipped")
 	for i, rules := range collector.Finish() {
-		var collisions findings
+		var collisions judge.Findings
 		for pair := range collector.Collisions(rules) {
-			if collisions.addCollision(pair); collisions.count == maxCollisions {
+			if collisions.AddCollision(pair); collisions.Count == maxCollisions {
 				break
 			}
 		}
-		zones[i].current.Store(&snapshot{rules, invalid[rules.Name].count, collisions.count, time.Now()})
+		zones[i].current.Store(&snapshot{rules, invalid[rules.Name].Count, collisions.Count, time.Now()})
 		zones[i].awaited.Store(false)
 
 		zone := dnsname.Describe(rules.Name)
 		log.Infof("Zone %s: loaded %d registered labels", zone, rules.Registry.Len())
-		invalid[rules.Name].warn("Zone " + zone + ": registered names that are invalid, and not on the allow list")
-		collisions.warn("Zone " + zone + ": collisions, where both registered variants resolve")
+		warnOf(invalid[rules.Name], "Zone "+zone+": registered names that are invalid, and not on the allow list")
+		warnOf(&collisions, "Zone "+zone+": collisions, where both registered variants resolve")
 	}
 	return nil
+}
+
+func warnOf(findings *judge.Findings, kind string) {
+	if findings.Count > 0 {
+		log.Warningf("%s: %s", kind, findings)
+	}
 }

@@ -23,7 +23,7 @@ import (
 const Root = "."
 
 // maxTyped leaves room for 255 octets that are all written as escapes.
-const maxTyped = 1020
+const maxTyped = 1024
 
 // The ways in which Parse fails.
 var (

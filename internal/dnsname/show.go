@@ -12,6 +12,12 @@ import (
 // Plain returns a canonical name without its last dot, as people write it.
 func Plain(name string) string { return strings.TrimSuffix(name, ".") }
 
+// miekg/dns escapes the apostrophe, a common slip in Dogri, though nothing needs it.
+var plainApostrophes = strings.NewReplacer(`\\`, `\\`, `\'`, `'`)
+
+// ASCII is Plain for people to read.
+func ASCII(name string) string { return plainApostrophes.Replace(Plain(name)) }
+
 // UnicodeLabel decodes a label from miekg/dns, or returns it as it is if it is
 // no A-label. The result may hold anything: see Visible.
 func UnicodeLabel(label string) string {
@@ -38,9 +44,9 @@ func Describe(name string) string {
 		return "the root"
 	}
 	if decoded := Unicode(name); decoded != Plain(name) {
-		return Visible(decoded) + " (" + Plain(name) + ")"
+		return Visible(decoded) + " (" + ASCII(name) + ")"
 	}
-	return Plain(name)
+	return ASCII(name)
 }
 
 // Invisible reports whether r shows nothing, or could steer a terminal.

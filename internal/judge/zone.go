@@ -9,6 +9,9 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 )
 
+// maxLabel is the most octets in a label. Only a typed name can have more.
+const maxLabel = 63
+
 // An Outcome is a verdict in one word, as the command and the metadata give it.
 type Outcome string
 
@@ -75,7 +78,7 @@ func (z *Zone) judgeLabel(name string, offset int, label string, direct bool) Ve
 	octets := dnsname.Unescape(label)
 	// miekg/dns escapes every octet above 0x7F, so only a shortened label has any.
 	raw := len(octets) < len(label) && !dnsname.IsASCII(octets)
-	judged := dnsname.HasACEPrefix(octets) || raw || direct && z.CheckASCII
+	judged := dnsname.HasACEPrefix(octets) || raw || direct && z.CheckASCII || len(octets) > maxLabel
 	if !judged || octets == "" || octets[0] == '_' {
 		return Verdict{Outcome: ASCII, Label: label}
 	}

@@ -1,0 +1,109 @@
+package main
+
+import (
+	"strings"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
+)
+
+type checkCommand struct {
+	Names []string `arg:"" optional:"" name:"name" sep:"none" help:"Labels or full names, in Unicode or ASCII. Default: one a line from standard input."`
+
+	settingFlags
+	Labels string `enum:"registered,all" default:"registered" placeholder:"registered|all" help:"Whether deeper labels are checked too."`
+	JSON   bool   `name:"json" help:"Print an object a line."`
+}
+
+// Help implements kong.HelpProvider.
+func (checkCommand) Help() string {
+	return `Examples:
+
+	idnpolicy check "कु'न.भारत"
+	idnpolicy check --registered names.csv कित्ताब.भारत
+	idnpolicy check --json < names.txt`
+}
+
+type checkRecord struct {
+	Input      string        `json:"input"`
+	ASCII      string        `json:"ascii"`
+	Unicode    string        `json:"unicode"`
+	Verdict    judge.Outcome `json:"verdict"`
+	Zone       string        `json:"zone,omitempty"`
+	Allowed    bool          `json:"allowed,omitempty"`
+	Rule       string        `json:"rule,omitempty"`
+	Message    string        `json:"message,omitempty"`
+	Position   int           `json:"position,omitempty"`
+	BlockedBy  string        `json:"blocked_by,omitempty"`
+	Suggestion string        `json:"suggestion,omitempty"`
+}
+
+// Run answers each name.
+func (cmd checkCommand) Run(c *console) error {
+	setup, err := cmd.load(c)
+	if err != nil {
+		return err
+	}
+	setup.settings.AllLabels = cmd.Labels == "all"
+	srv, err := setup.newServer(cmd.Registered)
+	if err != nil {
+		return err
+	}
+	return c.eachInput(cmd.Names, func(input string) {
+		name, r := srv.ruleTyped(input)
+		c.findings = c.findings || r.Violation != nil
+		if record := newCheckRecord(input, name, r, srv.repair(name, r)); cmd.JSON {
+			printJSON(c, record)
+		} else {
+			c.printCheck(record, r)
+		}
+	})
+}
+
+func newCheckRecord(input, name string, r ruling, repaired string) checkRecord {
+	record := checkRecord{
+		Input: input, ASCII: dnsname.ASCII(name), Unicode: dnsname.Unicode(name),
+		Verdict: r.Outcome, Allowed: r.Allowed, Suggestion: dnsname.Unicode(repaired),
+	}
+	if r.zone != nil {
+		record.Zone = dnsname.Plain(r.zone.Name)
+	}
+	switch v := r.Violation; {
+	case v != nil:
+		record.Rule, record.Message, record.Position, record.BlockedBy = string(v.Rule), v.Error(), v.Position, v.BlockedBy
+	case r.Allowed:
+		record.Message = "on the allow list"
+	case r.zone == nil:
+		record.Message = "not judged: it is not beneath any of the zones"
+	}
+	return record
+}
+
+func (c *console) printCheck(record checkRecord, r ruling) {
+	title := brief(dnsname.Trim(record.Input))
+	if record.ASCII != "" {
+		title = dnsname.Describe(record.ASCII + ".")
+	}
+	if r.Violation == nil {
+		note := record.Message
+		if note == "" && r.Outcome == judge.ASCII {
+			note = "passes unjudged"
+		}
+		c.printf("%s: %s\n", title, strings.TrimSuffix(c.paint(green, string(r.Outcome))+", "+note, ", "))
+	} else {
+		c.printf("%s: %s\n", title, c.paint(red, string(r.Outcome)))
+		c.explain(r)
+	}
+	if record.Suggestion != "" {
+		repaired, _ := dnsname.Parse(record.Suggestion)
+		c.printf("  Did you mean %s?\n", dnsname.Describe(repaired))
+	}
+}
+
+// brief quotes the start of an input that is no name.
+func brief(text string) string {
+	if runes := []rune(text); len(runes) > 80 {
+		text = string(runes[:80]) + "…"
+	}
+	return `"` + dnsname.Visible(text) + `"`
+}

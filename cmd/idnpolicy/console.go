@@ -1,0 +1,105 @@
+package main
+
+import (
+	"bufio"
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"unicode/utf16"
+
+	"golang.org/x/term"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+)
+
+// A console is a command's streams, and its outcome.
+type console struct {
+	stdin io.Reader
+	// out takes the results. It remembers a failed write until it is flushed.
+	out      *bufio.Writer
+	stderr   io.Writer
+	colour   bool
+	findings bool
+}
+
+func isTerminal(w io.Writer) bool {
+	file, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb"
+}
+
+func wantsColour(w io.Writer) bool { return isTerminal(w) && os.Getenv("NO_COLOR") == "" }
+
+// Parameters of the terminal's "select graphic rendition".
+const (
+	red   = "1;31"
+	green = "32"
+)
+
+func (c *console) paint(colour, text string) string {
+	if !c.colour {
+		return text
+	}
+	return "\x1b[" + colour + "m" + text + "\x1b[0m"
+}
+
+func (c *console) printf(format string, args ...any) { fmt.Fprintf(c.out, format, args...) }
+
+func (c *console) warnf(format string, args ...any) {
+	fmt.Fprintln(c.stderr, "idnpolicy:", dnsname.Visible(fmt.Sprintf(format, args...)))
+}
+
+// A record is a line of --json output.
+type record interface {
+	checkRecord | variantsRecord | invalidRecord | collisionRecord | summaryRecord
+}
+
+// printJSON escapes invisible characters too, which encoding/json leaves raw.
+func printJSON[R record](c *console, r R) {
+	line, _ := json.Marshal(r) // records hold only strings, numbers and booleans
+	for _, char := range string(line) {
+		if char < 0x7F || !dnsname.Invisible(char) {
+			c.out.WriteRune(char)
+			continue
+		}
+		for _, unit := range utf16.AppendRune(nil, char) {
+			c.printf(`\u%04x`, unit)
+		}
+	}
+	c.out.WriteByte('\n')
+}
+
+// eachInput answers the arguments or, if there are none, the lines of standard
+// input. Each answer is flushed, so that a program can hold a dialogue.
+func (c *console) eachInput(args []string, answer func(input string)) error {
+	for _, arg := range args {
+		answer(arg)
+	}
+	if len(args) > 0 {
+		return nil
+	}
+	if file, ok := c.stdin.(*os.File); ok && isTerminal(file) {
+		c.warnf("reading one name a line; end with Ctrl-D")
+	}
+	lines := lists.NewLines(c.stdin, "standard input")
+	lines.Lenient = true
+	for line, ok := lines.Next(); ok; line, ok = lines.Next() {
+		if text := dnsname.Trim(line.Text); text == "" || strings.HasPrefix(text, "#") {
+			continue
+		}
+		answer(line.Text)
+		if err := c.out.Flush(); err != nil {
+			return err
+		}
+	}
+	return lines.Err()
+}
+
+func plural(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}

@@ -1,0 +1,110 @@
+package main
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
+)
+
+// A server stands in for the plugin: it knows the zones and what is registered.
+type server struct {
+	// open is set if no zones were named.
+	open  bool
+	names []string
+	zones []*judge.Zone
+}
+
+func (s *setup) newServer(files ...[]string) (*server, error) {
+	collector := s.newCollector()
+	if err := s.collect(collector, files...); err != nil {
+		return nil, err
+	}
+	srv := &server{open: len(s.zones) == 0}
+	if srv.open {
+		if err := collector.ShareBareLabels(); err != nil {
+			return nil, err
+		}
+	}
+	srv.zones = collector.Finish()
+	for _, zone := range srv.zones {
+		srv.names = append(srv.names, zone.Name)
+	}
+	return srv, nil
+}
+
+// A ruling is a verdict, and the zone that gave it. The zone is nil for a name
+// that the server does not judge.
+type ruling struct {
+	judge.Verdict
+	zone *judge.Zone
+}
+
+// rule judges a canonical name. A bare label is tried under each named zone.
+func (s *server) rule(name string) ruling {
+	if dnsname.Parent(name) != dnsname.Root {
+		return s.ruleFullName(name)
+	}
+	if s.open {
+		return ruleIn(s.zones[slices.Index(s.names, dnsname.Root)], name)
+	}
+	var rulings []ruling
+	for _, zone := range s.zones {
+		rulings = append(rulings, ruleIn(zone, dnsname.Join(dnsname.Plain(name), zone.Name)))
+	}
+	return slices.MaxFunc(rulings, func(a, b ruling) int { return a.weight() - b.weight() })
+}
+
+// weight prefers a zone whose script the label is in, and there the worst news.
+func (r ruling) weight() int {
+	const beyondAnyPosition = 1000
+	switch {
+	case r.Outcome == judge.Blocked:
+		return beyondAnyPosition + 1
+	case r.Violation == nil:
+		return beyondAnyPosition
+	case r.Violation.Rule == idnpolicy.RuleRepertoire:
+		return 2 * r.Violation.Position
+	case r.Violation.Position == 0:
+		return beyondAnyPosition - 1
+	default:
+		return 2*r.Violation.Position + 1
+	}
+}
+
+func (s *server) ruleFullName(name string) ruling {
+	i := judge.Governing(s.names, name)
+	if i < 0 || s.names[i] == name {
+		if strings.Contains(name, "xn--") {
+			return ruling{Verdict: judge.Verdict{Outcome: judge.Valid}}
+		}
+		return ruling{Verdict: judge.Verdict{Outcome: judge.ASCII}}
+	}
+	zone := *s.zones[i]
+	if zone.Name == dnsname.Root {
+		// No list has names under this last label, so only bare labels are registered there.
+		labels, _ := dnsname.CutLast(name)
+		zone.Name = name[len(labels):]
+	}
+	return ruleIn(&zone, name)
+}
+
+func ruleIn(zone *judge.Zone, name string) ruling { return ruling{zone.Judge(name), zone} }
+
+// ruleTyped judges what a person typed. name is empty if that is no name at all.
+func (s *server) ruleTyped(input string) (name string, r ruling) {
+	text := dnsname.Trim(input)
+	name, err := dnsname.Parse(text)
+	if err == nil {
+		return name, s.rule(name)
+	}
+	if errors.Is(err, dnsname.ErrEmptyLabel) {
+		text = ""
+	}
+	// Either way it breaks the rule on length, in the library's words.
+	violation, _ := errors.AsType[*idnpolicy.Error](idnpolicy.Check(text))
+	return "", ruling{Verdict: judge.Verdict{Outcome: judge.Invalid, Violation: violation}}
+}

@@ -1,0 +1,105 @@
+package main
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
+)
+
+type limitFlag struct {
+	Limit int `default:"1000" placeholder:"N" help:"The most variants of one label (default: ${default}). Only a ruleset gives more than 124."`
+}
+
+// Validate is called by kong.
+func (f limitFlag) Validate() error {
+	if f.Limit < 1 {
+		return errors.New("--limit must be at least 1")
+	}
+	return nil
+}
+
+type variantsCommand struct {
+	Labels []string `arg:"" optional:"" name:"label" sep:"none" help:"Labels or full names, in Unicode or ASCII. Default: one a line from standard input."`
+
+	settingFlags
+	limitFlag
+	JSON bool `name:"json" help:"Print an object a line."`
+}
+
+// Help implements kong.HelpProvider.
+func (variantsCommand) Help() string {
+	return `Brackets mark each akshara that differs. Variants that are registered or allowed are left out.
+
+Examples:
+
+	idnpolicy variants అర్థం किताब.भारत
+	idnpolicy variants --lgr und-Deva.xml --limit 20 कांकां`
+}
+
+type variantsRecord struct {
+	Input     string   `json:"input"`
+	Variants  []string `json:"variants"`
+	Truncated bool     `json:"truncated"`
+	Rule      string   `json:"rule,omitempty"`
+	Message   string   `json:"message,omitempty"`
+}
+
+// Run answers each label.
+func (cmd variantsCommand) Run(c *console) error {
+	setup, err := cmd.load(c)
+	if err != nil {
+		return err
+	}
+	srv, err := setup.newServer(cmd.Registered)
+	if err != nil {
+		return err
+	}
+	return c.eachInput(cmd.Labels, func(input string) {
+		name, r := srv.ruleTyped(input)
+		record := variantsRecord{Input: input, Variants: []string{}}
+		var variants []judge.Variant
+		if r.Outcome == judge.Invalid {
+			c.findings = true
+			record.Rule, record.Message = string(r.Violation.Rule), r.Violation.Error()
+		} else if r.zone != nil {
+			variants, record.Truncated = r.zone.Variants(r.Label, cmd.Limit)
+		}
+		for _, variant := range variants {
+			record.Variants = append(record.Variants, variant.Unicode)
+		}
+
+		switch {
+		case cmd.JSON:
+			printJSON(c, record)
+		case r.Outcome == judge.Invalid || r.zone == nil:
+			c.printCheck(newCheckRecord(input, name, r, srv.repair(name, r)), r)
+		default:
+			c.printVariants(r.Label, variants, record.Truncated)
+		}
+	})
+}
+
+func (c *console) printVariants(label string, variants []judge.Variant, truncated bool) {
+	c.printf("%s blocks %s", dnsname.Describe(label+"."), plural(len(variants), "variant"))
+	if truncated {
+		c.printf(", and may block more: the list stops at --limit")
+	}
+	c.printf("\n")
+	width := 0
+	for _, variant := range variants {
+		width = max(width, len(variant.ASCII))
+	}
+	for _, variant := range variants {
+		var marked strings.Builder
+		for _, a := range compareAksharas(dnsname.UnicodeLabel(label), variant.Unicode) {
+			if text := dnsname.Visible(a.text); a.differs {
+				marked.WriteString(c.paint(red, "["+text+"]"))
+			} else {
+				marked.WriteString(text)
+			}
+		}
+		c.printf("  %-*s  %s  %s\n", width, variant.ASCII, dnsname.Visible(variant.Unicode), marked.String())
+	}
+}
