@@ -56,9 +56,15 @@ func (r row) likeness() likeness {
 	return best
 }
 
-func (r row) hasHeading() bool {
-	return r.likeness() < idnName && slices.ContainsFunc(r.cells, func(cell string) bool { return headingOf(cell) > noHeading })
+func (r row) heading() heading {
+	best := noHeading
+	for _, cell := range r.cells {
+		best = max(best, headingOf(cell))
+	}
+	return best
 }
+
+func (r row) hasHeading() bool { return r.heading() > noHeading && r.likeness() < idnName }
 
 func (r row) cell(column int) string {
 	if column < len(r.cells) {
@@ -100,20 +106,21 @@ func isFullName(word string) bool {
 
 // tableLayout finds the header and the column of names among rows of cells.
 func tableLayout(rows []row) (l layout, titles []row, err error) {
+	// A lone word among rows of several cells is a title, unless all rows are so.
+	wide := slices.ContainsFunc(rows, func(r row) bool { return r.filled() > 1 && r.likeness() > unlike })
 	first := slices.IndexFunc(rows, func(r row) bool {
 		likeness := r.likeness()
-		return r.hasHeading() && r.filled() > 1 || likeness == idnName ||
-			likeness > unlike && (r.filled() > 1 || len(rows) == 1)
+		return likeness == idnName || likeness > unlike && !r.hasHeading() && (r.filled() > 1 || !wide)
 	})
-	// A table whose other columns are empty has no title to tell from a name.
 	if first < 0 {
-		first = max(slices.IndexFunc(rows, func(r row) bool { return r.hasHeading() || r.likeness() > unlike }), 0)
+		first = len(rows)
 	}
+	// A title can have a word like "Names" too, so the surest and last heading wins.
 	titles, data := rows[:first], rows[first:]
-	if data[0].hasHeading() {
-		l.header, titles, data = data[0], nil, data[1:]
-	} else if first > 0 && rows[first-1].hasHeading() {
-		l.header, titles = rows[first-1], nil
+	for i, r := range rows[:first] {
+		if r.hasHeading() && r.heading() >= l.header.heading() {
+			l.header, titles, data = r, nil, rows[i+1:]
+		}
 	}
 
 	l.pickColumns(data)
@@ -121,7 +128,7 @@ func tableLayout(rows []row) (l layout, titles []row, err error) {
 		return l, nil, errNoColumn
 	}
 	// A header in words that we do not know shows by being no full name.
-	if l.header.cells == nil && l.likeness == idnName && data[0].likeness() < idnName {
+	if l.header.cells == nil && l.likeness == idnName && len(data) > 1 && data[0].likeness() < idnName {
 		titles, data = rows[:first+1], data[1:]
 	}
 	l.firstLine = l.header.line + 1

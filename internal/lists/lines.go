@@ -11,8 +11,8 @@ import (
 
 const maxLine = 64 << 10
 
-// ErrLineTooLong is the cause when a line, or a row of several lines, is refused.
-var ErrLineTooLong = errors.New("over the limit of 64 KiB a line")
+// errLineTooLong is the cause when a line, or a row of several lines, is refused.
+var errLineTooLong = errors.New("over the limit of 64 KiB a line")
 
 // A Line is a line of text, without its end.
 type Line struct {
@@ -74,7 +74,7 @@ func (l *Lines) sample() []Line {
 		if !ok {
 			break
 		}
-		if len(l.ahead) == 0 && isBlankOrComment(line.Text, '#') {
+		if len(l.ahead) == 0 && holdsNoRow(line.Text) {
 			continue
 		}
 		l.ahead = append(l.ahead, line)
@@ -120,7 +120,7 @@ func (l *Lines) scan() (Line, bool) {
 func (l *Lines) fault(line Line) error {
 	switch text := line.Text; {
 	case line.Overlong:
-		return ErrLineTooLong
+		return errLineTooLong
 	case l.wasUTF16 && strings.ContainsRune(text, utf8.RuneError):
 		return errors.New("a character is damaged or cut in half, so this is not whole UTF-16; save the file again")
 	case strings.IndexByte(text, 0) >= 0:

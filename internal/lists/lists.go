@@ -72,16 +72,23 @@ func (r Reader) Read(path string, add func(Entry) error) error {
 	if err := lines.Err(); err != nil {
 		return err
 	}
+	names := 0
 	placed := func(e Entry) error {
+		names++
 		if err := add(e); err != nil {
 			return e.errorf("%w", err)
 		}
 		return nil
 	}
 	if isZoneFile(sample) {
-		return r.readZone(lines, placed)
+		err = r.readZone(lines, placed)
+	} else {
+		err = r.readTable(lines, sample, placed)
 	}
-	return r.readTable(lines, sample, placed)
+	if err == nil && names == 0 {
+		r.Note(Place{File: path}, "holds no names")
+	}
+	return err
 }
 
 // Open opens a file, unless its size alone rules it out.

@@ -1,6 +1,8 @@
 package lists
 
 import (
+	"errors"
+	"regexp"
 	"strings"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
@@ -42,7 +44,7 @@ func (r *rowReader) next() (row, bool) {
 			r.err = r.lines.Err()
 			break
 		}
-		if isBlankOrComment(line.Text, '#') {
+		if holdsNoRow(line.Text) {
 			continue
 		}
 		if found := (row{r.cells(line), line.Number}); r.err == nil && found.filled() > 0 {
@@ -50,6 +52,22 @@ func (r *rowReader) next() (row, bool) {
 		}
 	}
 	return row{}, false
+}
+
+var (
+	// spreadsheetError matches a row that only looks like a comment.
+	spreadsheetError = regexp.MustCompile(`^#(N/A|NAME\?|[A-Z/0]+!|#{3,})[\t;,|]`)
+	// delimiterHint is a line for Excel.
+	delimiterHint = regexp.MustCompile(`^"?sep=.?"?\s*$`)
+
+	errOpenQuote = errors.New("a quote opens here and is not closed")
+)
+
+func holdsNoRow(text string) bool {
+	if isBlankOrComment(text, '#') {
+		return !spreadsheetError.MatchString(text)
+	}
+	return strings.Contains(text, "sep=") && delimiterHint.MatchString(text)
 }
 
 func (r *rowReader) cells(line Line) []string {
@@ -89,18 +107,19 @@ func (r *rowReader) readQuoted(text string, start int, size *int) (content, rest
 			continue
 		}
 		line, ok := r.lines.Next()
-		if r.err = r.lines.Err(); !ok {
+		if !ok {
+			r.err = r.lines.Err()
 			break
 		}
 		if *size += len(line.Text) + 1; *size > maxLine {
-			r.err = r.lines.place(start).errorf("a quote opens here, and its row goes %w", ErrLineTooLong)
+			r.err = r.lines.place(start).errorf("a quote opens here, and its row goes %w", errLineTooLong)
 			break
 		}
 		cell.WriteByte('\n')
 		text = line.Text
 	}
 	if r.err == nil {
-		r.err = r.lines.place(start).errorf("a quote opens here and is not closed")
+		r.err = r.lines.place(start).errorf("%w", errOpenQuote)
 	}
 	return "", ""
 }

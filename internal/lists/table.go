@@ -42,9 +42,12 @@ func (r Reader) findLayout(lines *Lines, sample []Line) (layout, error) {
 	rows := sampleRows(sample, delimiter)
 	var l layout
 	var titles []row
-	if delimiter == noDelimiter || len(rows) == 0 {
+	switch {
+	case delimiter == noDelimiter:
 		l, titles = plainLayout(rows)
-	} else {
+	case len(rows) == 0:
+		return l, lines.place(sample[0].Number).errorf("%w", errOpenQuote)
+	default:
 		var err error
 		if l, titles, err = tableLayout(rows); err != nil {
 			return l, lines.place(rows[0].line).errorf("%w", err)

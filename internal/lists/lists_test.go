@@ -1,0 +1,256 @@
+package lists
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"testing/iotest"
+
+	"golang.org/x/text/encoding/unicode"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
+)
+
+func readAll(r Reader, path string) (entries []Entry, err error) {
+	err = r.Read(path, func(e Entry) error {
+		entries = append(entries, e)
+		return nil
+	})
+	return entries, err
+}
+
+// only serves one stream as the file "list", and no other file.
+func only(content io.Reader) Reader {
+	return Reader{Open: func(path string) (io.ReadCloser, error) {
+		if path != "list" {
+			return nil, os.ErrNotExist
+		}
+		return io.NopCloser(content), nil
+	}}
+}
+
+// summary spells what was read as "name:line name:line", or gives the error.
+func summary(entries []Entry, err error) string {
+	if err != nil {
+		return err.Error()
+	}
+	var parts []string
+	for _, e := range entries {
+		parts = append(parts, fmt.Sprintf("%s:%d", dnsname.Unicode(e.Name), e.Line))
+	}
+	return strings.Join(parts, " ")
+}
+
+func read(content string) string { return summary(readAll(only(strings.NewReader(content)), "list")) }
+
+func utf16(text string, order unicode.Endianness, bom unicode.BOMPolicy) string {
+	encoded, _ := unicode.UTF16(order, bom).NewEncoder().String(text)
+	return encoded
+}
+
+const plain = "क.भारत\nख.भारत\n"
+
+var forms = map[string][2]string{
+	"no last line end":     {"क.भारत\nख.भारत", "क.भारत:1 ख.भारत:2"},
+	"CR":                   {"क.भारत\r\rख.भारत\r", "क.भारत:1 ख.भारत:3"},
+	"BOMs, CRLF, Ctrl-Z":   {"\uFEFFक.भारत\r\n\uFEFFख.भारत\r\n\x1A", "क.भारत:1 ख.भारत:2"},
+	"UTF-16LE":             {utf16(plain, unicode.LittleEndian, unicode.UseBOM), "क.भारत:1 ख.भारत:2"},
+	"UTF-16BE":             {utf16(plain, unicode.BigEndian, unicode.UseBOM), "क.भारत:1 ख.भारत:2"},
+	"UTF-16LE, no BOM":     {utf16(plain, unicode.LittleEndian, unicode.IgnoreBOM), "क.भारत:1 ख.भारत:2"},
+	"UTF-16BE, no BOM":     {utf16(plain, unicode.BigEndian, unicode.IgnoreBOM), "क.भारत:1 ख.भारत:2"},
+	"UTF-16, no NUL":       {utf16("कमल", unicode.LittleEndian, unicode.IgnoreBOM), "कमल:1"},
+	"one-letter lines":     {"a\nb\nc\n", "a:1 b:2 c:3"},
+	"comments":             {"# a, b; c\nक.भारत # one, \"two\n  # x\nख#y\n", "क.भारत:2 ख:4"},
+	"quotes and padding":   {"\t\"क.भारत\" \n\u00A0“ख.भारत.”\n'XN--11B'\n", "क.भारत:1 ख.भारत:2 क:3"},
+	"wide dot":             {"क。भारत\n", "क.भारत:1"},
+	"U+095C":               {"\u095C.भारत\n", "ड\u093C.भारत:1"},
+	"ZWNJ is kept":         {"क्\u200Cष\nक्\u200C\n", "क्\u200Cष:1 क्\u200C:2"},
+	"apostrophe is kept":   {"कु'न\n", "कु'न:1"},
+	"a word like a header": {"कमल\nडोमेन\nname\n", "कमल:1 डोमेन:2 name:3"},
+	"one column, header":   {"sep=,\nDomain Name\nक.भारत\n", "क.भारत:3"},
+	"one column, title":    {"Registered names, December\nक.भारत\n", "क.भारत:2"},
+	"one column, both":     {"पंजीकृत नाम सूची\nDomain\nक\n", "क:3"},
+	"only a header":        {"Id,Domain\n", ""},
+	"only comments":        {"# none\n\n", ""},
+
+	"title and header":       {"Names, December\n\nId,Domain\n1,क.भारत\n,\n2,ख.भारत\n", "क.भारत:4 ख.भारत:6"},
+	"no header":              {"1;राम;क.भारत;ns.example.net\n2;राम, लाल;ख.भारत;ns.example.net\n", "क.भारत:1 ख.भारत:2"},
+	"unknown header":         {"क्रम,पता\n1,क.भारत\n2,ख.भारत\n", "क.भारत:2 ख.भारत:3"},
+	"Name is the registrant": {"Name,Site\nराम,क.भारत\n", "क.भारत:2"},
+	"Domain beats a host":    {"Domain\tNS\nक\tns.क.भारत\nख\tns.क.भारत\n", "क:2 ख:3"},
+	"both spellings":         {"xn--11b.xn--h2brj9c\tक.भारत\n", "क.भारत:1"},
+	"ASCII names first":      {"Id,Domain\n1,nic\n2,क\n", "nic:2 क:3"},
+	"empty first column":     {";Id;Domain\n;1;क.भारत\n", "क.भारत:2"},
+	"empty other columns":    {"क,,\nख,,\n", "क:1 ख:2"},
+	"repeated header":        {"Id,Domain\n1,क\nId,Domain\n1,ख\n", "क:2 ख:4"},
+	"padded quotes":          {"1, \"a, \"\"b\"\"\" , \"क.भारत\" \n", "क.भारत:1"},
+	"cell of several lines":  {"1\t\"a, b\n# c\"\tक.भारत\n2\td, e\tख.भारत\n", "क.भारत:1 ख.भारत:3"},
+	"spreadsheet error":      {"#DIV/0!,क.भारत\n#N/A,ख.भारत\n#3,ग.भारत\n", "क.भारत:1 ख.भारत:2"},
+
+	"zone file": {
+		"; a, b\n$ORIGIN xn--h2brj9c.\n$TTL 60\n@ SOA a. b. (\n 1 2 3 4 5 )\n\nXN--11B NS a.\n  NS b.\nns.ख TXT (\n\"x\" )\n" +
+			"h NSEC3 1 0 0 - 2vptu5timamqttgl4luu9kg21e0aor3s A\nh RRSIG NSEC3 13 2 60 20300101000000 20200101000000 1 a. AAAA\n",
+		"भारत:4 क.भारत:7 ns.ख.भारत:9",
+	},
+	"output of dig":    {"\n; <<>> DiG <<>> axfr\nxn--11b.xn--h2brj9c.\t60\tIN\tNS\ta.\n", "क.भारत:3"},
+	"no class, no TTL": {"xn--11b.xn--h2brj9c. NS a.\nxn--21b.xn--h2brj9c. NS a.", "क.भारत:1 ख.भारत:2"},
+}
+
+func TestForms(t *testing.T) {
+	for name, tc := range forms {
+		if got := read(tc[0]); got != tc[1] {
+			t.Errorf("%s: got %q, want %q", name, got, tc[1])
+		}
+	}
+}
+
+func TestLineEndsSplitAcrossReads(t *testing.T) {
+	got := summary(readAll(only(iotest.OneByteReader(strings.NewReader("क\r\n\r\nख\r\rग"))), "list"))
+	if want := "क:1 ख:3 ग:5"; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+var broken = [][2]string{
+	{"क\ncaf\xE9s\n", "list:2: has bytes that are not UTF-8"},
+	{"क\n\xE0\xA4", "list:2: ends in a UTF-8 character that is cut in half"},
+	{utf16(plain, unicode.LittleEndian, unicode.UseBOM)[:19], "list:2: a character is damaged or cut in half"},
+	{"\xFF\xFE\x00\x00a\x00\x00\x00", "list: is in UTF-32"},
+	{"PK\x03\x04", "list: is a workbook"},
+	{"किताब.भारत\n\x00\x00\x00", "list:2: has a NUL byte"},
+	{"???.????\n", `list:1: "???.????" is not a domain name: '?' is what a legacy code page leaves`},
+	{"1,???.????,2026\n", "list:1: \"???.????\" is not a domain name: '?'"},
+	{"à¤•à¤².à¤\u00adà¤¾\n", "list:1: \"à¤•à¤².à¤\\u00ADà¤¾\" is not a domain name: it is UTF-8 that was opened in another encoding"},
+	{"किताब भारत\nख.भारत\n", "list:1: \"किताब भारत\" is not a domain name: it has white space"},
+	{"क.भारत 2026\nख.भारत\n", "list:1: \"क.भारत 2026\" is not a domain name"},
+	{"क..भारत\n", "list:1: \"क..भारत\" is not a domain name: a label is empty"},
+	{"<html>\n", "list:1: \"<html>\" is not a domain name: it has '<' in it"},
+	{"service unavailable\n", "list:1: \"service unavailable\" is not a domain name"},
+	{"क\n\x1b[2J\n", `list:2: "\u001B[2J" is not a domain name`},
+	{plain + "ग.भारत,घ.भारत\n", "list:3: \"ग.भारत,घ.भारत\" is not a domain name: it has ','"},
+	{"क.भारत,ख.भारत\n", "list:1: two columns could each be the names, column 1 and column 2"},
+	{strings.Repeat("क.भारत,xn--11b.xn--h2brj9c\n", 300) + "ख.भारत,ग.भारत\n", "list:301: two columns could each be the names"},
+	{"Name,Site\nराम,कमल\n", `list:2: two columns could each be the names, column 1 ("Name") and column 2 ("Site")`},
+	{"Owner,Domain\nराम,क.भारत\nराम,ख.भारत\nराम, लाल,ग.भारत\n", `list:4: column 2 ("Domain") has "लाल", and the name is in another column`},
+	{"Id,Domain\n1,क\n2\n", `list:3: column 2 ("Domain") has no name`},
+	{"Domain,Owner\nक,\"a\nख,b\n", "list:2: a quote opens here and is not closed"},
+	{"Domain,Owner\nक,\"a\nख,\"b\"\n", "list:2: a quote opens here and is not closed"},
+	{"Domain,Owner\nक,\"a\n" + strings.Repeat("ख,b\n", 20_000), "list:2: a quote opens here, and its row goes over the limit of 64 KiB"},
+	{"क\n" + strings.Repeat("a", maxLine+1) + "\n", "list:2: over the limit of 64 KiB a line"},
+	{"@ IN SOA a. b. 1 2 3 4 5\n", "list:1: in this zone file: bad owner name: \"@\"; if it is a relative name, put an $ORIGIN line"},
+	{"$ORIGIN a.\nb NS c.\nd A 1.2.3\n", "list:3: in this zone file: bad A"},
+	{"$ORIGIN a.\n??? NS c.\n", "list:2: \"???.a.\" is not a domain name"},
+	{"$ORIGIN a.\n$INCLUDE other\n", "list:2: in this zone file: failed to open"},
+}
+
+func TestWhatIsNoListIsRefusedWithPlaceAndCause(t *testing.T) {
+	for _, tc := range broken {
+		if got := read(tc[0]); !strings.HasPrefix(got, tc[1]) {
+			t.Errorf("%.60q:\ngot  %.200s\nwant %s", tc[0], got, tc[1])
+		}
+	}
+}
+
+func TestSharedSamples(t *testing.T) {
+	names := func(file string) ([]string, error) {
+		entries, err := readAll(Reader{}, testenv.Shared(t, "lists/"+file))
+		var names []string
+		for _, e := range entries {
+			names = append(names, e.Name)
+		}
+		return names, err
+	}
+	want, err := names("clean.txt")
+	if err != nil || len(want) != 6 {
+		t.Fatalf("clean.txt: got %v, %v", want, err)
+	}
+	for file := range strings.FieldsSeq("a-labels.txt decomposed.txt export.csv notepad.txt precomposed.txt semicolons.csv unicode-text.txt") {
+		if got, err := names(file); err != nil || !slices.Equal(got, want) {
+			t.Errorf("%s: got %v, %v", file, got, err)
+		}
+	}
+}
+
+func TestIncludedFilesKeepTheirOwnLines(t *testing.T) {
+	dir := t.TempDir()
+	included := testenv.Write(t, filepath.Join(dir, "sub", "more"), "\nxn--21b NS a.\n")
+	main := testenv.Write(t, filepath.Join(dir, "zone"), "$INCLUDE sub/more\nxn--11b NS a.\n")
+	got, err := readAll(Reader{Origin: "in."}, main)
+	want := []Entry{{Name: "xn--21b.in.", Place: Place{included, 2}}, {Name: "xn--11b.in.", Place: Place{main, 2}}}
+	if err != nil || !slices.Equal(got, want) {
+		t.Errorf("got %v, %v; want %v", got, err, want)
+	}
+}
+
+func TestWhatIsSkippedIsNoted(t *testing.T) {
+	for content, want := range map[string]string{
+		"My names\nक.भारत\n": "list:1: taken for a title or a header; the names start on line 2",
+		"":                   "list: holds no names",
+		"Id,Domain\n1,क\n":   "",
+	} {
+		got, r := "", only(strings.NewReader(content))
+		r.Note = func(place Place, note string) { got += fmt.Sprintf("%s: %s", place, note) }
+		if _, err := readAll(r, "list"); err != nil || got != want {
+			t.Errorf("%q: got %q, %v; want %q", content, got, err, want)
+		}
+	}
+}
+
+type endless byte
+
+func (e endless) Read(p []byte) (int, error) {
+	for i := range p {
+		p[i] = byte(e)
+	}
+	return len(p), nil
+}
+
+func TestLimits(t *testing.T) {
+	if got := read("#" + strings.Repeat("a", maxLine-1) + "\r\nक\n"); got != "क:2" {
+		t.Errorf("a line of just 64 KiB: got %q", got)
+	}
+	if _, err := readAll(only(endless('a')), "list"); !errors.Is(err, errLineTooLong) {
+		t.Errorf("a line with no end: got %v", err)
+	}
+	if _, err := io.Copy(io.Discard, &cappedReader{endless('\n'), 1 << 20}); !errors.Is(err, errFileTooLarge) {
+		t.Errorf("a stream with no end: got %v", err)
+	}
+	sparse := testenv.Write(t, filepath.Join(t.TempDir(), "huge"), "")
+	if err := os.Truncate(sparse, maxFile+1); err != nil {
+		t.Skipf("needs sparse files: %v", err)
+	}
+	if _, err := readAll(Reader{}, sparse); !errors.Is(err, errFileTooLarge) {
+		t.Errorf("a file of over 8 GiB: got %v", err)
+	}
+}
+
+func FuzzRead(f *testing.F) {
+	for _, tc := range forms {
+		f.Add(tc[0])
+	}
+	for _, tc := range broken {
+		if len(tc[0]) < 200 {
+			f.Add(tc[0])
+		}
+	}
+	f.Fuzz(func(t *testing.T, content string) {
+		entries, err := readAll(only(strings.NewReader(content)), "list")
+		if err != nil && (!strings.HasPrefix(err.Error(), "list:") || strings.ContainsFunc(err.Error(), dnsname.Invisible)) {
+			t.Fatalf("the error has no place, or is not safe to print: %q", err)
+		}
+		for _, e := range entries[:min(len(entries), 100)] {
+			if e.Line < 1 || e.Name != dnsname.OnTheWire(e.Name) {
+				t.Fatalf("got the entry %+v", e)
+			}
+			if again, err := ParseName(clean(Spell(e.Name))); len(e.Name) < 250 && (err != nil || again.Name != e.Name) {
+				t.Fatalf("%q is spelled %q, which reads as %q, %v", e.Name, Spell(e.Name), again.Name, err)
+			}
+		}
+	})
+}
