@@ -104,6 +104,10 @@ func (p *parser) parse(takenZones []string) error {
 		if err := p.line(p.c.Val(), p.c.RemainingArgs()); err != nil {
 			return err
 		}
+		// RemainingArgs stops at a {, which NextBlock would take as more of our block.
+		if p.c.NextArg() {
+			return errors.New("this setting takes no block; remove the {")
+		}
 	}
 	return nil
 }

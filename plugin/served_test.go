@@ -1,0 +1,112 @@
+package plugin
+
+import (
+	"context"
+	"sync/atomic"
+	"testing"
+
+	"github.com/coredns/coredns/plugin/file"
+	"github.com/miekg/dns"
+)
+
+const (
+	kitab = "xn--11b4aya5ed"
+	pata  = "xn--h2bl5d"
+)
+
+// A changingZone is a backend whose zone a test can replace.
+type changingZone struct {
+	name string
+	now  atomic.Pointer[file.File]
+}
+
+func newChangingZone(name string, f file.File) *changingZone {
+	z := &changingZone{name: name}
+	z.set(f)
+	return z
+}
+
+func (z *changingZone) set(f file.File) { z.now.Store(&f) }
+func (z *changingZone) Name() string    { return z.name }
+
+func (z *changingZone) ServeDNS(ctx context.Context, w dns.ResponseWriter, r *dns.Msg) (int, error) {
+	return answerAll(ctx, w, r)
+}
+
+func (z *changingZone) Transfer(zone string, serial uint32) (<-chan []dns.RR, error) {
+	return z.now.Load().Transfer(zone, serial)
+}
+
+func startPolling(t *testing.T, h *handler) {
+	t.Helper()
+	h.instance.start()
+	t.Cleanup(func() { must(t, h.instance.stop()) })
+}
+
+func TestWhatRegistersALabelInAZone(t *testing.T) {
+	h := newHandler(t, "idnpolicy भारत सरकार.भारत", served(t, bharat, `
+a.b.XN--11B4AYA5ED         TXT   "only something beneath it"
+xn--h2bl5d                 RRSIG NS 13 2 60 20300101000000 20200101000000 1 a. AAAA
+xn--h2bl5d.xn--11b7cb3a6a  NS    a.
+त                          NS    a. ; raw UTF-8, which no query for its A-label finds`))
+	expect(t, h, map[string]string{
+		"कित्ताब.भारत": "variant", "पत्ता.भारत": "pass", "त्त.भारत": "pass", "पत्ता.सरकार.भारत": "variant", "कित्ताब.सरकार.भारत": "pass",
+	})
+	expectLog(t, "Zone भारत (xn--h2brj9c): loaded 3 registered labels", `1: \224\164\164.भारत`, "[punycode:")
+}
+
+func TestTheRegistryFollowsTheZone(t *testing.T) {
+	backend := newChangingZone("file", served(t, bharat, kitab+" NS a."))
+	h, before := newHandler(t, "idnpolicy भारत", backend), failures(t)
+	first := h.zones[0].current.Load()
+	if h.reload(); h.zones[0].current.Load() != first {
+		t.Error("an unchanged zone was loaded again")
+	}
+	expect(t, h, blocksKitab)
+
+	backend.set(served(t, bharat, pata+" NS a.")) // with the same serial, as reload_by_mtime allows
+	h.reload()
+	expect(t, h, blocksPata)
+
+	backend.set(file.File{})
+	h.reload()
+	expect(t, h, blocksPata)
+	if failures(t)-before != 1 {
+		t.Error("the loss of the zone was not counted")
+	}
+}
+
+func TestReadyWaitsForAZoneThatIsToCome(t *testing.T) {
+	untransferred := file.File{Zones: file.Zones{Z: map[string]*file.Zone{bharat: file.NewZone(bharat, "")}, Names: []string{bharat}}}
+	for _, tc := range []struct {
+		backend     *changingZone
+		directive   string
+		wantsToWait bool
+	}{
+		{newChangingZone("secondary", untransferred), "idnpolicy {\nreload 0\n}", true},
+		{newChangingZone("auto", file.File{}), "idnpolicy भारत", true},
+		{newChangingZone("auto", file.File{}), "idnpolicy", false},
+		{newChangingZone("file", file.File{}), "idnpolicy भारत", false},
+	} {
+		h, before := newHandler(t, tc.directive, tc.backend), failures(t)
+		if h.reload(); h.Ready() == tc.wantsToWait || failures(t) != before {
+			t.Errorf("%s, %q: ready is %t, with %d failures", tc.backend.name, tc.directive, h.Ready(), failures(t)-before)
+		}
+		expect(t, h, map[string]string{"िक.भारत": "sign", "कित्ताब.भारत": "pass"})
+		if tc.wantsToWait {
+			startPolling(t, h)
+			tc.backend.set(served(t, bharat, kitab+" NS a."))
+			eventually(t, "readiness", h.Ready)
+			expect(t, h, blocksKitab)
+		}
+	}
+}
+
+func TestANotifyIsFollowedWithoutWaitingForTheInterval(t *testing.T) {
+	backend := newChangingZone("secondary", served(t, bharat, kitab+" NS a."))
+	h := newHandler(t, "idnpolicy भारत {\nreload 1h\n}", backend)
+	startPolling(t, h)
+	backend.set(served(t, bharat, pata+" NS a."))
+	exchange(t, h, new(dns.Msg).SetNotify(bharat))
+	eventually(t, "the new zone", func() bool { return h.zones[0].current.Load().Registry.Contains(pata) })
+}
