@@ -1,0 +1,70 @@
+package test
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
+)
+
+// junkNames gives names that all differ and are all refused: invalid words, text
+// that is no Punycode, and raw octets.
+func junkNames() workload {
+	invalid, random, n := invalidNames(), rand.New(rand.NewPCG(4, 4)), 0
+	return func() string {
+		switch n++; n % 3 {
+		case 0:
+			return invalid()
+		case 1:
+			return fmt.Sprintf("xn--%s_%d.%s", strconv.FormatUint(random.Uint64(), 36), n, bharat)
+		default:
+			return fmt.Sprintf(`www.\%03d\%03d%d.%s`, 128+random.IntN(128), random.IntN(256), n, bharat)
+		}
+	}
+}
+
+// BenchmarkSoak floods the server while its list reloads, and fails if an answer
+// is wrong or if the log, the metrics or the heap grow with the flood.
+func BenchmarkSoak(b *testing.B) {
+	const batches, perBatch, logRate = 50, 100_000, 100
+	words := strings.Join(testenv.Devanagari.Words(delegations, 1), "\n")
+	list := func(n int) string { return fmt.Sprintf("%s\n%dत\nकिताब\n", words, n) }
+	began := time.Now()
+	s := start(b, "errors\nprometheus {metrics}\npprof {pprof}\nidnpolicy भारत {\nregistered names\nreload 100ms\n}\nfile db "+bharat,
+		files{"db": zoneFile(bharat, 1, registered), "names": list(0)})
+	stop := keepAsking(s.peer, map[string]string{registered: "valid", variant: "variant"})
+
+	var heap, resident, series []float64
+	junk, answered := junkNames(), 0
+	for n := 1; n <= batches; n++ {
+		s.replace("names", list(n))
+		answered += dnsperf(b, s.peer, junk, perBatch, "REFUSED")
+		s.await(fmt.Sprintf("%dत्त.भारत", n), "variant")
+
+		s.get("pprof", "/debug/pprof/heap?gc=1")
+		live, _ := s.metric("go_memstats_heap_alloc_bytes")
+		rss, _ := s.metric("process_resident_memory_bytes")
+		_, count := s.metric("coredns_idnpolicy_")
+		heap, resident, series = append(heap, live/1e6), append(resident, rss/1e6), append(series, float64(count))
+	}
+	checked := stop()
+	lines, _ := countViolations(s.log())
+	early, late := func(c costs) float64 { return c[5:15].mean() }, func(c costs) float64 { return c[batches-10:].mean() }
+
+	var t table
+	t.note("Junk queries refused, and list reloads", fmt.Sprintf("%d of %d, and %d", answered, batches*perBatch, batches))
+	t.note("Answers checked for a registered and a blocked name", fmt.Sprint(checked))
+	t.atMost(fmt.Sprintf("Heap after a collection, late against early (%.1f MB against %.1f)", late(heap), early(heap)), ratio{value: late(heap) / early(heap)}, 1.25)
+	t.note("Resident memory, late and early", fmt.Sprintf("%.0f MB and %.0f MB", late(resident), early(resident)))
+	t.atMost("Violation lines a second", ratio{value: float64(lines) / (time.Since(began).Seconds() + 1)}, logRate)
+	t.atMost("Series of metrics added after the first batch", ratio{value: slices.Max(series) - series[0]}, 0)
+	t.print(b)
+	if strings.Contains(strings.Join(t, ""), "missed") || strings.Contains(s.log(), "[ERROR]") {
+		b.Error("the server did not stay flat, or logged an error")
+	}
+}
