@@ -6,6 +6,7 @@ import (
 	"github.com/coredns/coredns/plugin"
 	"github.com/coredns/coredns/plugin/metadata"
 	"github.com/miekg/dns"
+	"github.com/opentracing/opentracing-go"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
@@ -37,14 +38,28 @@ func (h *handler) Ready() bool { return h.instance.ready() }
 // ServeDNS implements plugin.Handler.
 func (h *handler) ServeDNS(ctx context.Context, w dns.ResponseWriter, r *dns.Msg) (int, error) {
 	if r.Opcode != dns.OpcodeQuery {
-		// NOTIFY and UPDATE have changed the served zone by the time they return.
-		defer h.lookAtServedZones()
-	} else if h.enforce(ctx, w, r) {
+		return h.serveOtherOpcode(ctx, w, r)
+	}
+	if h.enforce(ctx, w, r) {
 		// Any rcode that means "not yet written" would have the server write again.
 		return dns.RcodeSuccess, nil
 	}
 	growStack(false)
+	// NextOrFailure allocates at every hop. Only a trace, or the end of the chain, needs it.
+	if h.next != nil && opentracing.SpanFromContext(ctx) == nil {
+		return h.next.ServeDNS(ctx, w, r)
+	}
 	return plugin.NextOrFailure(pluginName, h.next, ctx, w, r)
+}
+
+// serveOtherOpcode passes NOTIFY and UPDATE on, and then has the served zones
+// looked at: by the time they return, the change is made.
+func (h *handler) serveOtherOpcode(ctx context.Context, w dns.ResponseWriter, r *dns.Msg) (int, error) {
+	rcode, err := plugin.NextOrFailure(pluginName, h.next, ctx, w, r)
+	for _, l := range h.loaders {
+		l.nudge()
+	}
+	return rcode, err
 }
 
 // enforce judges a query, and reports whether it has answered it.
@@ -98,12 +113,6 @@ func (h *handler) act(ctx context.Context, w dns.ResponseWriter, r *dns.Msg, z *
 	// errors plugin would print a line for each.
 	_ = w.WriteMsg(reply)
 	return true
-}
-
-func (h *handler) lookAtServedZones() {
-	for _, l := range h.loaders {
-		l.nudge()
-	}
 }
 
 // publishMetadata records the verdict that was acted on. A metadata.Provider

@@ -2,7 +2,9 @@ package plugin
 
 import (
 	"context"
+	"maps"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -10,6 +12,8 @@ import (
 	"github.com/coredns/coredns/plugin/metadata"
 	"github.com/coredns/coredns/plugin/test"
 	"github.com/miekg/dns"
+	"github.com/opentracing/opentracing-go"
+	"github.com/opentracing/opentracing-go/mocktracer"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
@@ -126,31 +130,44 @@ func passingHandler(tb testing.TB) *handler {
 	return newHandler(tb, "idnpolicy {\nregistered "+list(tb, "किताब\nमाँ\n")+"\nallow माँ.भारत\n}", doNothing)
 }
 
-// CoreDNS's NextOrFailure allocates a writer at each hop. We add nothing to that.
-func TestPassingAllocatesNothingOfOurOwn(t *testing.T) {
-	h, w, ctx := passingHandler(t), &test.ResponseWriter{}, context.Background()
+func TestPassingAllocatesNothing(t *testing.T) {
+	h, w := passingHandler(t), &test.ResponseWriter{}
 	for kind, name := range passingNames {
 		query := question(name)
-		hop := testing.AllocsPerRun(100, func() { _, _ = plugin.NextOrFailure(pluginName, doNothing, ctx, w, query) })
-		if got := testing.AllocsPerRun(100, func() { _, _ = h.ServeDNS(ctx, w, query) }); got != hop {
-			t.Errorf("%s: got %v allocations, and the hop alone takes %v", kind, got, hop)
+		if got := testing.AllocsPerRun(100, func() { _, _ = h.ServeDNS(context.Background(), w, query) }); got != 0 {
+			t.Errorf("%s: got %v allocations", kind, got)
 		}
 	}
 }
 
-// BenchmarkEnforce measures all that the plugin does before it passes a query on.
-func BenchmarkEnforce(b *testing.B) {
-	h, w, ctx := passingHandler(b), &test.ResponseWriter{}, context.Background()
+func TestTheNextPluginKeepsItsSpanInATrace(t *testing.T) {
+	tracer := mocktracer.New()
+	ctx := opentracing.ContextWithSpan(context.Background(), tracer.StartSpan("query"))
+	if _, err := passingHandler(t).ServeDNS(ctx, &test.ResponseWriter{}, question(bharat)); err != nil || len(tracer.FinishedSpans()) != 1 {
+		t.Errorf("got %v and the spans %v", err, tracer.FinishedSpans())
+	}
+}
+
+func TestTheEndOfTheChainIsAnError(t *testing.T) {
+	h := passingHandler(t)
+	h.next = nil
+	if rcode, err := h.ServeDNS(context.Background(), &test.ResponseWriter{}, question(bharat)); rcode != dns.RcodeServerFailure || err == nil {
+		t.Errorf("got %d, %v", rcode, err)
+	}
+}
+
+func BenchmarkServeDNS(b *testing.B) {
+	h, w := passingHandler(b), &test.ResponseWriter{}
 	run := func(kind, name string) {
 		b.Run(kind, func(b *testing.B) {
 			b.ReportAllocs()
 			for query := question(name); b.Loop(); {
-				h.enforce(ctx, w, query)
+				_, _ = h.ServeDNS(context.Background(), w, query)
 			}
 		})
 	}
-	for kind, name := range passingNames {
-		run(kind, name)
+	for _, kind := range slices.Sorted(maps.Keys(passingNames)) {
+		run(kind, passingNames[kind])
 	}
 	run("refused", "xn--11b7f.xn--h2brj9c.")
 }
