@@ -39,7 +39,7 @@ func writeAllowFile(path string, names []invalidName) error {
 	out := bufio.NewWriter(file)
 	fmt.Fprintln(out, "# Registered names that break the policy, for idnpolicy's allow_file.")
 	for _, n := range names {
-		fmt.Fprintf(out, "%s  # %s: %s\n", lists.Spell(n.Name), dnsname.Visible(dnsname.Unicode(n.Name)), n.verdict().Violation.Rule)
+		fmt.Fprintf(out, "%s  # %s: %s\n", lists.Spell(n.name()), dnsname.Visible(dnsname.Unicode(n.name())), n.violation().Rule)
 	}
 	if err = cmp.Or(out.Flush(), file.Sync(), file.Close()); err == nil {
 		err = os.Rename(draft, path)

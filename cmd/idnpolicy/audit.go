@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
@@ -31,16 +32,27 @@ func (auditCommand) Help() string {
 // An invalidName is kept small, since every name of a list may be one. Its
 // violation is found again when it is printed.
 type invalidName struct {
-	lists.Entry
-	zone *judge.Zone
+	*origin
+	label string
+	line  int
 }
 
-func (n invalidName) verdict() judge.Verdict { return n.zone.Judge(n.Name) }
+// An origin is what many invalid names share.
+type origin struct {
+	zone *judge.Zone
+	file string
+	bare bool
+}
+
+func (n invalidName) name() string { return dnsname.Join(n.label, n.zone.Name) }
+
+func (n invalidName) violation() *idnpolicy.Error { return n.zone.Judge(n.name()).Violation }
 
 type audit struct {
 	collector *judge.Collector
 	zones     []*judge.Zone
 	invalid   []invalidName
+	origins   map[origin]*origin
 	summary   summaryRecord
 }
 
@@ -80,12 +92,8 @@ func (cmd auditCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
-	a := audit{collector: setup.newCollector(), summary: summaryRecord{Kind: "summary", Rules: map[idnpolicy.Rule]int{}}}
-	a.collector.Invalid = func(zone *judge.Zone, e lists.Entry, violation *idnpolicy.Error) {
-		a.invalid = append(a.invalid, invalidName{e, zone})
-		a.summary.Invalid++
-		a.summary.Rules[violation.Rule]++
-	}
+	a := audit{collector: setup.newCollector(), origins: map[origin]*origin{}, summary: summaryRecord{Kind: "summary", Rules: map[idnpolicy.Rule]int{}}}
+	a.collector.Invalid = a.addInvalid
 	if err := setup.collect(a.collector, cmd.Registered, cmd.Files); err != nil {
 		return err
 	}
@@ -108,6 +116,17 @@ func (cmd auditCommand) Run(c *console) error {
 	return nil
 }
 
+func (a *audit) addInvalid(zone *judge.Zone, e lists.Entry, violation *idnpolicy.Error) {
+	from := origin{zone, e.File, e.Bare}
+	if a.origins[from] == nil {
+		a.origins[from] = new(from)
+	}
+	label := strings.Clone(dnsname.Plain(dnsname.Above(e.Name, zone.Name)))
+	a.invalid = append(a.invalid, invalidName{a.origins[from], label, e.Line})
+	a.summary.Invalid++
+	a.summary.Rules[violation.Rule]++
+}
+
 // eachCollision finds the pairs anew, as there can be more of them than of names.
 func (a *audit) eachCollision(visit func(*judge.Zone, [2]lists.Entry)) {
 	for _, zone := range a.zones {
@@ -119,13 +138,13 @@ func (a *audit) eachCollision(visit func(*judge.Zone, [2]lists.Entry)) {
 
 func (a *audit) printJSON(c *console) {
 	for _, n := range a.invalid {
-		verdict, name := n.verdict(), n.Name
-		if n.Bare {
-			name = verdict.Label + "."
+		violation, name := n.violation(), n.name()
+		if n.bare {
+			name = n.label + "."
 		}
 		printJSON(c, invalidRecord{
 			Kind: "invalid", ASCII: dnsname.ASCII(name), Unicode: dnsname.Unicode(name), Zone: dnsname.Plain(n.zone.Name),
-			Rule: string(verdict.Violation.Rule), Message: verdict.Violation.Error(), File: n.File, Line: n.Line,
+			Rule: string(violation.Rule), Message: violation.Error(), File: n.file, Line: n.line,
 		})
 	}
 	a.eachCollision(func(zone *judge.Zone, pair [2]lists.Entry) {
@@ -151,7 +170,7 @@ func (a *audit) printText(c *console) {
 		c.printf("\n%s\n", c.paint(red, "Invalid names, which enforcement would take down:"))
 	}
 	for _, n := range a.invalid {
-		c.printf("%s: %s: %s\n", n.Place, dnsname.Describe(n.Name), dnsname.Visible(n.verdict().Violation.Error()))
+		c.printf("%s: %s: %s\n", lists.Place{File: n.file, Line: n.line}, dnsname.Describe(n.name()), dnsname.Visible(n.violation().Error()))
 	}
 	if a.summary.Collisions > 0 {
 		c.printf("\n%s\n", c.paint(red, "Collisions, where both names go on resolving:"))
