@@ -21,11 +21,12 @@ func validLabels(p *idnpolicy.Policy, maxPieces int) *rapid.Generator[string] {
 	return rapid.Custom(func(t *rapid.T) string {
 		label := "1"
 		for i, piece := range rapid.SliceOfN(rapid.SampledFrom(pieces[p.Name()]), 1, maxPieces).Draw(t, "pieces") {
-			if i == 0 && p.Check(piece) == nil {
+			switch {
+			case i == 0 && p.Check(piece) == nil:
 				label = piece
-			} else if p.Check(label+piece) == nil {
+			case p.Check(label+piece) == nil:
 				label += piece
-			} else if p.Check(label+piece+"1") == nil {
+			case p.Check(label+piece+"1") == nil:
 				label += piece + "1"
 			}
 		}

@@ -31,7 +31,7 @@ func TestWhatIsMalformedStopsTheLoad(t *testing.T) {
 		{strings.Replace(data(letters), "</lgr>", "<rules/></lgr>", 1), "3: <rules>: is repeated or out of order"},
 		{data(""), "2: <data>: needs 1 or more"},
 		{data(`<glyph/>`), "2: <glyph>: is not allowed in <data>"},
-		{data(`<char cp="0061" whn="r"/>`), `2: <char>: the attribute "whn" is not allowed`},
+		{data(`<char cp="0061" unless="r"/>`), `2: <char>: the attribute "unless" is not allowed`},
 		{data(`<char cp="0061" cp="0062"/>`), `2: <char>: the attribute "cp" is given twice`},
 		{data(`<char cp="0061" when=""/>`), `2: <char>: the attribute "when" is empty`},
 		{data(`<char/>`), `2: <char>: needs the attribute "cp"`},

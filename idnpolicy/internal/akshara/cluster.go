@@ -82,7 +82,7 @@ func (e *Engine) spell(ids run) []rune {
 // eachCluster visits every legal cluster that starts with prefix.
 func (e *Engine) eachCluster(prefix run, visit func(run, cluster)) {
 	for id := 1; id < len(e.spellings); id++ {
-		ids := append(prefix[:len(prefix):len(prefix)], consonantID(id))
+		ids := slices.Concat(prefix, run{consonantID(id)})
 		if c, legal := ids.pack(); legal {
 			visit(ids, c)
 			if !c.full() {
