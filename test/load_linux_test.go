@@ -65,7 +65,7 @@ func newLab(b *testing.B) *lab {
 			l.blocked = append(l.blocked, ascii(label)+bharat)
 		}
 	}
-	l.dir = files{"db": zoneFile(bharat, 1, l.registered...)}.write(b)
+	l.dir = files{"db": zoneFile(bharat, l.registered...)}.write(b)
 	return l
 }
 

@@ -39,7 +39,7 @@ func TestRefusalsAreLoggedAndCounted(t *testing.T) {
 			on_variant log
 		}
 		file db `+bharat,
-		files{"db": zoneFile(bharat, 1, registered, invalid, "पता.भारत", "पत्ता.भारत")})
+		files{"db": zoneFile(bharat, registered, invalid, "पता.भारत", "पत्ता.भारत")})
 	for range 2 {
 		s.expect(map[string]string{registered: "valid", invalid: "sign", variant: "valid"})
 	}
@@ -66,7 +66,7 @@ func TestRefusalsAreLoggedAndCounted(t *testing.T) {
 func TestTwoBlocksForOneZoneDoNotSpoilTheScrape(t *testing.T) {
 	_, other := freeAddress()
 	block := inBlock(bharat, "prometheus {metrics}\nidnpolicy\nfile db")
-	s := startCorefile(t, binary(t, "coredns"), block+strings.Replace(block, "{port}", other, 1), files{"db": zoneFile(bharat, 1, registered)}.write(t))
+	s := startCorefile(t, binary(t, "coredns"), block+strings.Replace(block, "{port}", other, 1), files{"db": zoneFile(bharat, registered)}.write(t))
 	s.expectMetric(1, "coredns_idnpolicy_registered_labels")
 }
 
@@ -75,7 +75,7 @@ func TestJSONLogs(t *testing.T) {
 		Plugin, Msg, Client, Name, Label, Rule, Action string
 		BlockedBy                                      string `json:"blocked_by"`
 	}
-	s := start(t, "idnpolicy भारत\nfile db "+bharat, files{"db": zoneFile(bharat, 1, registered)}, "-log-format", "json")
+	s := start(t, "idnpolicy भारत\nfile db "+bharat, files{"db": zoneFile(bharat, registered)}, "-log-format", "json")
 	s.ask(variant)
 	var last entry
 	for line := range strings.Lines(s.log()) {
@@ -87,7 +87,7 @@ func TestJSONLogs(t *testing.T) {
 }
 
 func TestReadyWaitsForEveryBlock(t *testing.T) {
-	dir := files{"telugu": zoneFile(judge.TeluguTLD, 1), "zones/README": ""}.write(t)
+	dir := files{"telugu": zoneFile(judge.TeluguTLD), "zones/README": ""}.write(t)
 	s := startCorefile(t, binary(t, "coredns"),
 		inBlock(bharat, "ready {ready}\nidnpolicy\nauto {\ndirectory zones\nreload 1s\n}")+
 			inBlock(judge.TeluguTLD, "ready {ready}\nidnpolicy\nfile telugu"), dir)
@@ -96,7 +96,7 @@ func TestReadyWaitsForEveryBlock(t *testing.T) {
 	}
 	s.expect(map[string]string{invalid: "sign"})
 
-	s.replace("draft", zoneFile(bharat, 1, registered))
+	s.replace("draft", zoneFile(bharat, registered))
 	run(t, dir, "mv", "draft", "zones/db.xn--h2brj9c")
 	eventually(t, "readiness", func() bool {
 		status, _ := s.get("ready", "/ready")

@@ -38,7 +38,7 @@ func TestOddSpellings(t *testing.T) {
 
 func TestCacheHidesNothing(t *testing.T) {
 	s := start(t, "cache\nidnpolicy भारत {\nregistered names\nreload 10ms\non_variant nxdomain\n}\nfile db "+bharat,
-		files{"db": zoneFile(bharat, 1), "names": "# none yet\n"})
+		files{"db": zoneFile(bharat), "names": "# none yet\n"})
 	s.expect(map[string]string{variant: "valid"})
 	s.replace("names", "किताब\n")
 	s.awaitLog("loaded 1 registered", 1)
@@ -51,7 +51,7 @@ func TestCacheHidesNothing(t *testing.T) {
 }
 
 func TestNXDOMAINCarriesTheSOA(t *testing.T) {
-	for _, zone := range []string{zoneFile(bharat, 1), zoneFile(bharat, 1, invalid), zoneFile(bharat, 1) + "* A 192.0.2.1\n"} {
+	for _, zone := range []string{zoneFile(bharat), zoneFile(bharat, invalid), zoneFile(bharat) + "* A 192.0.2.1\n"} {
 		reply := start(t, "idnpolicy {\non_invalid nxdomain\n}\nfile db "+bharat, files{"db": zone}).ask(invalid)
 		if reply.Rcode != dns.RcodeNameError || !reply.Authoritative || len(reply.Ns) != 1 || reply.Ns[0].Header().Rrtype != dns.TypeSOA {
 			t.Errorf("got\n%v", reply)

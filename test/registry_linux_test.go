@@ -40,7 +40,8 @@ func loadList(b *testing.B, path string) *idnpolicy.Registry {
 	collector := judge.NewCollector(judge.Zone{}, []string{judge.TeluguTLD})
 	must(b, lists.Reader{}.Read(path, collector.Add))
 	zone := collector.Finish()[0]
-	for range collector.Collisions(zone) { //nolint:revive // finding them is the work
+	for range collector.Collisions(zone) {
+		// Finding them is the work.
 	}
 	return zone.Registry
 }
@@ -57,11 +58,11 @@ func toUnicode(label string) error {
 	return err
 }
 
-// sample draws n labels from the first pool of a registry. They are copied, so
+// sample draws labels from the first pool labels of a registry. They are copied, so
 // that reading them does not miss the cache as well.
-func sample(registry *idnpolicy.Registry, pool, n int) []string {
+func sample(registry *idnpolicy.Registry, pool int) []string {
 	labels, random := slices.Collect(registry.Labels()), rand.New(rand.NewPCG(3, 3))
-	drawn := make([]string, n)
+	drawn := make([]string, 300_000)
 	for i := range drawn {
 		drawn[i] = strings.Clone(labels[random.IntN(pool)])
 	}
@@ -87,11 +88,11 @@ func measureRegistry(b *testing.B, t *table) {
 	heap := (liveHeap() - before) / float64(many.Len())
 
 	words := slices.DeleteFunc(aLabels(testenv.TeluguWords(b)), many.Contains)
-	const lookups, busy = 300_000, 10_000
+	const busy = 10_000
 	c := alternate(*rounds,
 		perLabel(words, toUnicode), perLabel(words, few.Check), perLabel(words, many.Check),
-		perLabel(sample(few, small, lookups), few.Check), perLabel(sample(many, large, lookups), many.Check),
-		perLabel(sample(few, busy, lookups), few.Check), perLabel(sample(many, busy, lookups), many.Check),
+		perLabel(sample(few, small), few.Check), perLabel(sample(many, large), many.Check),
+		perLabel(sample(few, busy), few.Check), perLabel(sample(many, busy), many.Check),
 	)
 	nanoseconds := func(i int) string { return fmt.Sprintf(" (%.0f ns against %.0f)", 1e9*c[i+1].mean(), 1e9*c[i].mean()) }
 
@@ -107,7 +108,7 @@ func measureRegistry(b *testing.B, t *table) {
 
 func allocationsOfTheHandler(b *testing.B) float64 {
 	b.Helper()
-	out := run(b, testenv.Root(), "go", "test", "./plugin", "-run", "^$", "-bench", "Enforce/registered")
+	out := run(b, testenv.Root(), "go", "test", "./plugin", "-run", "^$", "-bench", "ServeDNS/registered")
 	match := regexp.MustCompile(`(\d+) allocs/op`).FindStringSubmatch(out)
 	if match == nil {
 		b.Fatal(out)

@@ -55,7 +55,7 @@ func TestSwapsAndReloadsUnderLoadGiveNoWrongAnswer(t *testing.T) {
 		return fmt.Sprintf("%dत\n%s\nकिताब\n", n, strings.Join(testenv.Devanagari.Words(200, 1), "\n"))
 	}
 	corefile := inBlock(".", "prometheus {metrics}\ncache\nidnpolicy भारत {\nregistered names\nreload 5ms\nlog_rate 0\n}\nfile db "+bharat)
-	s := startCorefile(t, binary(t, "coredns"), corefile, files{"db": zoneFile(bharat, 1, registered), "names": good(0)}.write(t))
+	s := startCorefile(t, binary(t, "coredns"), corefile, files{"db": zoneFile(bharat, registered), "names": good(0)}.write(t))
 	stop := keepAsking(s.peer, map[string]string{registered: "valid", variant: "variant", invalid: "sign"})
 
 	spoil := []func(){

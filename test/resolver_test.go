@@ -61,7 +61,7 @@ func askValidator(resolver peer, name string) *dns.Msg {
 }
 
 func TestAValidatorFindsOurDenialsSecure(t *testing.T) {
-	dir, key := signedZone(t, zoneFile(bharat, 1)+registered+" A 192.0.2.1\n")
+	dir, key := signedZone(t, zoneFile(bharat)+registered+" A 192.0.2.1\n")
 	s := startCorefile(t, binary(t, "coredns"), inBlock(bharat, enforceByNXDOMAIN), dir)
 	// With aggressive-nsec, the second denial might need no query at all.
 	resolver, _ := startUnbound(t, dir, s.peer, "trust-anchor-file: "+key+"\naggressive-nsec: no")
@@ -84,7 +84,7 @@ func TestAValidatorFindsOurDenialsSecure(t *testing.T) {
 }
 
 func TestAValidatorNeverFindsUsBogus(t *testing.T) {
-	dir, key := signedZone(t, zoneFile(bharat, 1, invalid)+"* A 192.0.2.1\n"+registered+" A 192.0.2.2\n")
+	dir, key := signedZone(t, zoneFile(bharat, invalid)+"* A 192.0.2.1\n"+registered+" A 192.0.2.2\n")
 	s := startCorefile(t, binary(t, "coredns"), inBlock(bharat, enforceByNXDOMAIN), dir)
 	resolver, unbound := startUnbound(t, dir, s.peer, "trust-anchor-file: "+key+"\nval-log-level: 2")
 
@@ -109,7 +109,7 @@ func rpzSettings(file string) string {
 
 func TestAResolverEnforcesTheExportedRPZ(t *testing.T) {
 	s := start(t, "file db "+bharat, files{
-		"db":    zoneFile(bharat, 1) + "* A 192.0.2.1\n",
+		"db":    zoneFile(bharat) + "* A 192.0.2.1\n",
 		"names": "किताब\nपता\nपत्ता\nताल\n",
 		"allow": "त्ताल\n",
 	})

@@ -34,9 +34,9 @@ func ascii(name string) string {
 }
 
 // zoneFile returns a zone in which each of the names is delegated.
-func zoneFile(origin string, serial int, names ...string) string {
+func zoneFile(origin string, names ...string) string {
 	var zone strings.Builder
-	fmt.Fprintf(&zone, "$ORIGIN %s\n$TTL 3600\n@ SOA ns.example. hostmaster.example. %d 7200 900 1209600 300\n@ NS ns.example.\n", origin, serial)
+	fmt.Fprintf(&zone, "$ORIGIN %s\n$TTL 3600\n@ SOA ns.example. hostmaster.example. 1 7200 900 1209600 300\n@ NS ns.example.\n", origin)
 	for _, name := range names {
 		fmt.Fprintf(&zone, "%s NS ns.example.\n", ascii(name))
 	}

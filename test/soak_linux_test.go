@@ -36,7 +36,7 @@ func BenchmarkSoak(b *testing.B) {
 	list := func(n int) string { return fmt.Sprintf("%s\n%dत\nकिताब\n", words, n) }
 	began := time.Now()
 	s := start(b, "errors\nprometheus {metrics}\npprof {pprof}\nidnpolicy भारत {\nregistered names\nreload 100ms\n}\nfile db "+bharat,
-		files{"db": zoneFile(bharat, 1, registered), "names": list(0)})
+		files{"db": zoneFile(bharat, registered), "names": list(0)})
 	stop := keepAsking(s.peer, map[string]string{registered: "valid", variant: "variant"})
 
 	var heap, resident, series []float64

@@ -38,7 +38,7 @@ func startKnot(t *testing.T, primary peer, secondaries []*server) {
 	runDir, err := os.MkdirTemp("", "knot")
 	must(t, err)
 	t.Cleanup(func() { _ = os.RemoveAll(runDir) })
-	dir := files{"db": zoneFile(bharat, 1, registered), "knot.conf": fmt.Sprintf(`
+	dir := files{"db": zoneFile(bharat, registered), "knot.conf": fmt.Sprintf(`
 server:
   listen: 127.0.0.1@%s
   rundir: %s
@@ -144,7 +144,7 @@ func TestTransfersUpdatesAndTSIGAreAsWithoutThePlugin(t *testing.T) {
 			dynupdate {
 				file db
 				allow `+keyName+` * *
-			}`), files{"db": zoneFile(bharat, 1, invalid)}.write(t))
+			}`), files{"db": zoneFile(bharat, invalid)}.write(t))
 	}
 	transcript := func(s *server) string {
 		return fmt.Sprintln(

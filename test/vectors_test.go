@@ -69,7 +69,7 @@ func TestVectorsOverTheWireAndThroughTheCommand(t *testing.T) {
 				names = append(names, name)
 			}
 
-			s := start(t, "idnpolicy "+zone+"\nfile db "+zone, files{"db": zoneFile(zone, 1, delegated...)})
+			s := start(t, "idnpolicy "+zone+"\nfile db "+zone, files{"db": zoneFile(zone, delegated...)})
 			for network, spell := range map[string]func(string) string{"udp": strings.ToLower, "tcp": mixCase} {
 				client := dns.Client{Net: network}
 				conn, err := client.Dial(s.address)
@@ -102,7 +102,7 @@ func TestRealDomainsPass(t *testing.T) {
 func TestSeveralLanguagesUnderOneZone(t *testing.T) {
 	hindi := testenv.Shared(t, "lgr/hi.xml")
 	s := start(t, "idnpolicy भारत {\npolicy dogri\nlgr "+hindi+"\n}\nfile db "+bharat,
-		files{"db": zoneFile(bharat, 1, "किताब.भारत", "माँ.भारत")})
+		files{"db": zoneFile(bharat, "किताब.भारत", "माँ.भारत")})
 	want := map[string]string{
 		"माँ.भारत": "valid", "क़लम.भारत": "valid", "कुʼन.भारत": "valid",
 		"िक.भारत": "sign", "माँा.भारत": "lgr", "माँʼ.भारत": "repertoire",
