@@ -73,7 +73,7 @@ func TestEachKindOfViolationHasItsOwnAction(t *testing.T) {
 	if reply := exchange(t, h, question(ascii("िक.भारत"))); reply.Rcode != passed || len(reply.Extra) > 0 {
 		t.Errorf("log changed the reply: %v", reply)
 	}
-	if reply := exchange(t, h, question(ascii("कित्ताब.भारत"))); reply.Rcode != dns.RcodeRefused || edeOf(reply) != "variant: blocked by xn--11b4aya5ed" {
+	if reply := exchange(t, h, question(ascii("कित्ताब.भारत"))); reply.Rcode != dns.RcodeRefused || testenv.EDE(reply) != "variant: blocked by xn--11b4aya5ed" {
 		t.Errorf("got %v", reply)
 	}
 	expectLog(t,
@@ -85,7 +85,7 @@ func TestTheEDEIsShortASCIIWhateverARuleIsCalled(t *testing.T) {
 	name := "नियम" + strings.Repeat("x", 200)
 	ruleset := list(t, `<lgr xmlns="urn:ietf:params:xml:ns:lgr-1.0"><data><char cp="0915"/></data><rules><rule name="`+name+
 		`"><any/></rule><action disp="invalid" match="`+name+`"/></rules></lgr>`)
-	got := edeOf(exchange(t, newHandler(t, "idnpolicy {\nlgr "+ruleset+"\n}", answerAll), question(ascii("क.भारत"))))
+	got := testenv.EDE(exchange(t, newHandler(t, "idnpolicy {\nlgr "+ruleset+"\n}", answerAll), question(ascii("क.भारत"))))
 	if want := ("lgr: breaks rule ????" + strings.Repeat("x", 100))[:100]; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
@@ -198,7 +198,7 @@ func FuzzServeDNS(f *testing.F) {
 		if err != nil || len(wire) > dns.MinMsgSize || reply.Question[0].Name != name || !edns && len(reply.Extra) > 0 {
 			t.Fatalf("got %v, %v", reply, err)
 		}
-		if ede := edeOf(reply); len(ede) > maxExtraText || !dnsname.IsASCII(ede) {
+		if ede := testenv.EDE(reply); len(ede) > maxExtraText || !dnsname.IsASCII(ede) {
 			t.Fatalf("got the EDE %q", ede)
 		}
 		for line := range strings.Lines(logged.take()) {

@@ -18,6 +18,7 @@ import (
 	"github.com/miekg/dns"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
 )
 
 const bharat = "xn--h2brj9c."
@@ -118,22 +119,11 @@ func exchange(tb testing.TB, h plugin.Handler, query *dns.Msg) *dns.Msg {
 	return w.Msgs[0]
 }
 
-func edeOf(reply *dns.Msg) string {
-	if opt := reply.IsEdns0(); opt != nil {
-		for _, option := range opt.Option {
-			if ede, ok := option.(*dns.EDNS0_EDE); ok && ede.InfoCode == dns.ExtendedErrorCodeBlocked {
-				return ede.ExtraText
-			}
-		}
-	}
-	return ""
-}
-
 // expect checks the rule that each name is refused under, or "pass".
 func expect(t *testing.T, h *handler, want map[string]string) {
 	t.Helper()
 	for name, rule := range want {
-		got, _, refused := strings.Cut(edeOf(exchange(t, h, question(ascii(name)))), ":")
+		got, _, refused := strings.Cut(testenv.EDE(exchange(t, h, question(ascii(name)))), ":")
 		if !refused {
 			got = "pass"
 		}

@@ -9,6 +9,8 @@ import (
 
 	"github.com/coredns/coredns/plugin"
 	"github.com/miekg/dns"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
 )
 
 func TestNXDOMAIN(t *testing.T) {
@@ -42,7 +44,7 @@ func TestNXDOMAIN(t *testing.T) {
 		query := question("Xn--11B7f.xN--h2brj9c.")
 		query.IsEdns0().SetDo(tc.do)
 		reply := exchange(t, h, query)
-		if reply.Rcode != tc.rcode || !strings.HasPrefix(edeOf(reply), "sign:") || reply.Question[0] != query.Question[0] ||
+		if reply.Rcode != tc.rcode || !strings.HasPrefix(testenv.EDE(reply), "sign:") || reply.Question[0] != query.Question[0] ||
 			reply.Id != query.Id || len(reply.Answer) > 0 || slices.ContainsFunc(reply.Ns, isSignature) != tc.signed {
 			t.Errorf("%s: got\n%v", name, reply)
 		}

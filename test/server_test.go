@@ -196,21 +196,10 @@ func (p peer) await(name, rule string) {
 	eventually(p.t, name+" to be "+rule, func() bool { return ruleOf(p.ask(ascii(name))) == rule })
 }
 
-func edeOf(reply *dns.Msg) string {
-	if opt := reply.IsEdns0(); opt != nil {
-		for _, option := range opt.Option {
-			if ede, ok := option.(*dns.EDNS0_EDE); ok && ede.InfoCode == dns.ExtendedErrorCodeBlocked {
-				return ede.ExtraText
-			}
-		}
-	}
-	return ""
-}
-
 // ruleOf returns the rule that a reply names, "valid" for an answer from the
 // zone, or else the rcode.
 func ruleOf(reply *dns.Msg) string {
-	rule, _, refused := strings.Cut(edeOf(reply), ":")
+	rule, _, refused := strings.Cut(testenv.EDE(reply), ":")
 	switch {
 	case refused && (reply.Rcode == dns.RcodeRefused || reply.Rcode == dns.RcodeNameError):
 		return rule
