@@ -28,7 +28,7 @@ type zone struct {
 	*directive
 	// current is replaced whole, so that queries need no lock.
 	current atomic.Pointer[snapshot]
-	// awaited is set until the first load of a zone that has a source.
+	// awaited is set until the first load, or until it is clear that there is no source.
 	awaited atomic.Bool
 }
 

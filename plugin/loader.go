@@ -24,6 +24,8 @@ type loader struct {
 	// The registries are built under the settings, so those jobs come first.
 	settingJobs, registryJobs []*job
 	nudges                    chan struct{}
+	// postponed is what connect left for when the servers are up.
+	postponed []func()
 }
 
 func newLoader(d *directive) *loader {
@@ -35,6 +37,7 @@ func newLoader(d *directive) *loader {
 	for _, name := range d.zoneNames {
 		z := &zone{name: name, directive: d}
 		z.current.Store(&snapshot{Zone: l.settings.Under(name)})
+		z.awaited.Store(true) // ready may ask before the first load is even tried
 		l.zones = append(l.zones, z)
 	}
 	l.settingJobs = []*job{l.fileJob(d.rulesets, l.loadRulesets), l.fileJob(d.allowedFiles, l.loadAllowlist)}

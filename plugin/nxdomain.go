@@ -17,20 +17,19 @@ func (h *handler) denial(ctx context.Context, w dns.ResponseWriter, query *dns.M
 	theirs := h.ask(ctx, w, query.Copy())
 	// With a CNAME in the answer, the rcode is about its target (RFC 6604).
 	denied := theirs.Rcode == dns.RcodeNameError && len(theirs.Answer) == 0
-	if denied && findSOA(theirs.Ns, query.Question[0].Name) != nil {
+	if denied && (theirs.Truncated || findSOA(theirs.Ns, query.Question[0].Name) != nil) {
 		return replyLike(theirs, query)
 	}
 
-	// Asking each time works with any backend, and cannot miss that a zone has
-	// just been signed.
+	// Asking for the SOA works with any backend, forward included.
 	probe := new(dns.Msg).SetQuestion(zone, dns.TypeSOA).SetEdns0(dns.DefaultMsgSize, true)
 	probe.RecursionDesired, probe.CheckingDisabled = query.RecursionDesired, query.CheckingDisabled
 	apex := h.ask(ctx, w, probe)
 	// If the zone is only a part of the served one, the SOA is in the authority section.
-	records := slices.Concat(apex.Answer, apex.Ns)
-	soa := findSOA(records, zone)
+	soa := findSOA(slices.Concat(apex.Answer, apex.Ns), zone)
 	opt := query.IsEdns0()
-	if soa == nil || opt != nil && opt.Do() && slices.ContainsFunc(records, isSignature) {
+	// Both replies count, since cache may hold one of them from before the zone was signed.
+	if soa == nil || opt != nil && opt.Do() && (maybeSigned(theirs) || maybeSigned(apex)) {
 		if denied {
 			return replyLike(theirs, query)
 		}
@@ -72,6 +71,11 @@ func findSOA(records []dns.RR, name string) *dns.SOA {
 		}
 	}
 	return nil
+}
+
+// maybeSigned allows for signatures that did not fit.
+func maybeSigned(m *dns.Msg) bool {
+	return m.Truncated || slices.ContainsFunc(m.Answer, isSignature) || slices.ContainsFunc(m.Ns, isSignature)
 }
 
 func isSignature(rr dns.RR) bool { return rr.Header().Rrtype == dns.TypeRRSIG }

@@ -22,6 +22,21 @@ func TestNXDOMAIN(t *testing.T) {
 	failing := plugin.HandlerFunc(func(context.Context, dns.ResponseWriter, *dns.Msg) (int, error) {
 		return dns.RcodeServerFailure, errors.New("no upstream")
 	})
+	// withSOAFrom answers as next does, but takes the SOA from elsewhere.
+	withSOAFrom := func(apex, next plugin.Handler) plugin.HandlerFunc {
+		return func(ctx context.Context, w dns.ResponseWriter, r *dns.Msg) (int, error) {
+			if r.Question[0].Qtype == dns.TypeSOA {
+				return apex.ServeDNS(ctx, w, r)
+			}
+			return next.ServeDNS(ctx, w, r)
+		}
+	}
+	truncating := plugin.HandlerFunc(func(_ context.Context, w dns.ResponseWriter, r *dns.Msg) (int, error) {
+		reply := exchange(t, served(t, bharat, ""), r)
+		reply.Truncated = true
+		return dns.RcodeSuccess, w.WriteMsg(reply)
+	})
+	signedWildcard := served(t, bharat, wildcard+"\n* RRSIG A 13 1 3600 20300101000000 20200101000000 1 xn--h2brj9c. AAAA")
 	for name, tc := range map[string]struct {
 		next   plugin.Handler
 		do     bool
@@ -38,6 +53,8 @@ func TestNXDOMAIN(t *testing.T) {
 		"delegated, signed, no DO":  {served(t, bharat, delegated+signature), false, dns.RcodeNameError, false},
 		"an alias of an absent one": {served(t, bharat, "xn--11b7f CNAME absent"), false, dns.RcodeNameError, false},
 		"part of a zone above":      {served(t, ".", "xn--11b7f."+bharat+" NS ns.example."), true, dns.RcodeNameError, false},
+		"signatures were cut off":   {withSOAFrom(truncating, served(t, bharat, delegated)), true, dns.RcodeRefused, false},
+		"an old SOA is cached":      {withSOAFrom(served(t, bharat, ""), signedWildcard), true, dns.RcodeRefused, false},
 		"the backend fails":         {failing, false, dns.RcodeRefused, false},
 	} {
 		h := newHandler(t, "idnpolicy भारत {\non_invalid nxdomain\n}", tc.next)

@@ -80,6 +80,8 @@ var mistakes = []struct {
 	{"idnpolicy {\nallow क,ख\n}", 2, "is not a domain name"},
 	{"idnpolicy { policy dogri }", 1, "put the closing } on a line of its own"},
 	{"idnpolicy {\nlabels all {\nx\n}\n}", 2, "takes no block"},
+	{"idnpolicy dogri", 1, `"dogri" stands where a zone belongs`},
+	{"idnpolicy on_invalid log", 1, `"on_invalid" stands where a zone belongs`},
 	{"idnpolicy in", 1, "zone in is outside this server block"},
 	{"idnpolicy भारत:53", 1, "is not a domain name"},
 	{"idnpolicy भारत xn--h2brj9c", 1, "zone भारत (xn--h2brj9c) is given twice"},

@@ -22,6 +22,9 @@ func (p *parser) zones(args, taken []string) error {
 		args = served
 	}
 	for _, arg := range args {
+		if !fromBlock && isKeyword(arg) {
+			return fmt.Errorf("%q stands where a zone belongs; settings go between { and }, one a line (for a zone of that name, write %s.)", arg, arg)
+		}
 		names, err := judge.ParseZone(arg)
 		if err != nil {
 			return err
@@ -45,6 +48,13 @@ func (p *parser) zones(args, taken []string) error {
 	}
 	p.implied = slices.Contains(args, dnsname.Root)
 	return nil
+}
+
+// isKeyword catches "idnpolicy dogri", which would guard only a zone called dogri.
+func isKeyword(word string) bool {
+	_, isSetting := settings[word]
+	_, notPolicy := judge.BuiltIn(word)
+	return isSetting || notPolicy == nil || parseAction(new(action), word) == nil
 }
 
 // blockZones returns the zones of a server block's keys.

@@ -36,6 +36,9 @@ const shortly = 100 * time.Millisecond
 
 // poll runs the jobs that are due, until ctx ends.
 func (l *loader) poll(ctx context.Context) {
+	for _, firstLoad := range l.postponed {
+		firstLoad()
+	}
 	var tick, soon <-chan time.Time
 	var nudges <-chan struct{}
 	if l.reload > 0 {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/coredns/coredns/plugin"
 	"github.com/coredns/coredns/plugin/transfer"
@@ -36,9 +37,15 @@ func (l *loader) connect(handlers []plugin.Handler, view string) {
 			backends = append(backends, backend)
 		}
 	}
+	has := func(name string) bool {
+		return slices.ContainsFunc(handlers, func(h plugin.Handler) bool { return h.Name() == name })
+	}
 	// auto disowns a zone until its file turns up. One that the operator named is
 	// worth waiting for; of the two ccTLDs that the root implies, one may never come.
-	mayTurnUp := !l.implied && slices.ContainsFunc(handlers, func(h plugin.Handler) bool { return h.Name() == "auto" })
+	mayTurnUp := !l.implied && has("auto")
+	// A transfer makes dynupdate create its database, which a first start that goes
+	// on to fail must not leave behind.
+	tooEarly := has("dynupdate") && len(runningBlocks()) == 0
 
 	for _, z := range l.zones {
 		s := &servedZone{zone: z, backends: backends}
@@ -46,18 +53,32 @@ func (l *loader) connect(handlers []plugin.Handler, view string) {
 		j.load = func(ctx context.Context) error { return s.load(ctx, l) }
 		l.registryJobs = append(l.registryJobs, j)
 
-		if l.run(context.Background(), j); !j.stale {
-			continue
+		firstLoad := func() {
+			if l.run(context.Background(), j); j.stale {
+				s.waitOrGiveUp(mayTurnUp)
+			}
 		}
-		if _, err := s.currentSOA(); errors.Is(err, transfer.ErrNotAuthoritative) && !mayTurnUp {
-			log.Warningf("Zone %s: variants are not blocked, because nothing says which labels are registered. "+
-				"Serve the zone in this block with file, auto, secondary or dynupdate, or list the names with registered",
-				dnsname.Describe(z.name))
+		if tooEarly {
+			l.postponed = append(l.postponed, firstLoad)
 		} else {
-			z.awaited.Store(true)
-			log.Infof("Zone %s: waiting for its data; until then, variants are not blocked", dnsname.Describe(z.name))
+			firstLoad()
 		}
 	}
+}
+
+func (s *servedZone) waitOrGiveUp(mayTurnUp bool) {
+	if _, err := s.currentSOA(); mayTurnUp || !errors.Is(err, transfer.ErrNotAuthoritative) {
+		log.Infof("Zone %s: waiting for its data; until then, variants are not blocked", dnsname.Describe(s.zone.name))
+		return
+	}
+	s.zone.awaited.Store(false)
+	s.warnOfNoSource("nothing says which labels are registered")
+}
+
+func (s *servedZone) warnOfNoSource(why string) {
+	log.Warningf("Zone %s: variants are not blocked, because %s. "+
+		"Serve the zone in this block with file, auto, secondary or dynupdate, or list the names with registered",
+		dnsname.Describe(s.zone.name), why)
 }
 
 // transfer starts one from the backend that answers for the zone: the first in
@@ -116,9 +137,12 @@ func (s *servedZone) changed() bool {
 
 func (s *servedZone) load(ctx context.Context, l *loader) error {
 	return l.buildRegistries([]*zone{s.zone}, false, func(add func(lists.Entry) error) error {
-		previous := ""
+		previous, cut := "", ""
 		soa, err := s.each(0, func(rr dns.RR) error {
 			owner := rr.Header().Name
+			if rr.Header().Rrtype == dns.TypeNS && len(owner) > len(cut) && dnsname.Within(s.zone.name, strings.ToLower(owner)) {
+				cut = owner
+			}
 			if owner == previous || !lists.Registers(rr) {
 				return nil
 			}
@@ -130,6 +154,9 @@ func (s *servedZone) load(ctx context.Context, l *loader) error {
 		})
 		switch {
 		case err == nil:
+			if len(cut) > len(soa.Hdr.Name) {
+				s.warnOfNoSource("the served zone only delegates it")
+			}
 			s.soa = soa
 			return nil
 		case s.soa == nil && soa == nil:

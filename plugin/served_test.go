@@ -2,6 +2,7 @@ package plugin
 
 import (
 	"context"
+	"strings"
 	"sync/atomic"
 	"testing"
 
@@ -99,6 +100,31 @@ func TestReadyWaitsForAZoneThatIsToCome(t *testing.T) {
 			eventually(t, "readiness", h.Ready)
 			expect(t, h, blocksKitab)
 		}
+	}
+}
+
+func TestNotReadyBeforeTheFirstLoadIsTried(t *testing.T) {
+	b, err := newBlock(controller("idnpolicy", ".:53"))
+	must(t, err)
+	if (&instance{blocks: []*block{b}}).ready() {
+		t.Error("ready, which latches, could be told so too early")
+	}
+}
+
+func TestDynupdateIsLeftAloneUntilTheServersAreUp(t *testing.T) {
+	h := newHandler(t, "idnpolicy भारत", newChangingZone("dynupdate", served(t, bharat, kitab+" NS a.")))
+	if h.Ready() || strings.Contains(logged.take(), "loaded") {
+		t.Error("the zone was read during start-up")
+	}
+	startPolling(t, h)
+	eventually(t, "readiness", h.Ready)
+	expect(t, h, blocksKitab)
+}
+
+func TestAZoneThatIsOnlyDelegatedIsNoSource(t *testing.T) {
+	newHandler(t, "idnpolicy भारत सरकार.भारत", served(t, bharat, "@ NS a.\nXN--11b7cb3a6a NS a."))
+	if got := logged.take(); strings.Count(got, "only delegates it") != 1 || !strings.Contains(got, "(xn--11b7cb3a6a.xn--h2brj9c): variants are not") {
+		t.Errorf("got %s", got)
 	}
 }
 

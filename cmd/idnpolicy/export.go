@@ -65,12 +65,10 @@ func (cmd rpzCommand) Run(c *console) error {
 	c.printf("; Look-alike variants of registered names, as a response policy zone.\n$TTL 300\n")
 	c.printf("@ IN SOA localhost. hostmaster.localhost. %d 3600 600 604800 300\n@ IN NS localhost.\n", cmd.Serial)
 
-	// A wildcard there would take an allowed name with it.
-	spared := setup.settings.Allow.Ancestors()
 	truncated := 0
 	for _, zone := range srv.zones {
 		for label := range zone.Registry.Labels() {
-			if !cmd.printRules(c, srv, zone, label, spared) {
+			if !cmd.printRules(c, srv, zone, label) {
 				truncated++
 			}
 		}
@@ -82,12 +80,12 @@ func (cmd rpzCommand) Run(c *console) error {
 }
 
 // printRules writes the rules for what one label blocks, and whether that is all.
-func (cmd rpzCommand) printRules(c *console, srv *server, zone *judge.Zone, label string, spared map[string]bool) (complete bool) {
+func (cmd rpzCommand) printRules(c *console, srv *server, zone *judge.Zone, label string) (complete bool) {
 	variants, truncated := zone.Variants(label, cmd.Limit)
 	for _, variant := range variants {
 		name := dnsname.Join(variant.ASCII, zone.Name)
 		// A variant of several labels is written once, for the one that the server names.
-		if v := srv.rule(name).Violation; v != nil && v.BlockedBy == label && !spared[name] {
+		if v := srv.rule(name).Violation; v != nil && v.BlockedBy == label {
 			c.printf("%s CNAME .\n*.%[1]s CNAME .\n", dnsname.Plain(name))
 		}
 	}

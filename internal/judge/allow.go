@@ -1,8 +1,6 @@
 package judge
 
 import (
-	"github.com/miekg/dns"
-
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
 )
@@ -23,7 +21,10 @@ func LoadAllowlist(entries []lists.Entry, files, zones []string, reader lists.Re
 		case len(zones) > 0 && Governing(zones, e.Name) < 0:
 			outside(e)
 		default:
-			a.names[e.Name] = struct{}{}
+			// A resolver reaches a name through its ancestors, so they must pass too.
+			for name := e.Name; name != dnsname.Root; name = dnsname.Parent(name) {
+				a.names[name] = struct{}{}
+			}
 		}
 		return nil
 	}
@@ -38,28 +39,13 @@ func LoadAllowlist(entries []lists.Entry, files, zones []string, reader lists.Re
 	return a, nil
 }
 
-// covers reports whether the label at name[offset:offset+length] is exempt:
-// because it is listed, or because it is part of a listed name that ends name.
-func (a *Allowlist) covers(name string, offset, length int) bool {
+// covers reports whether the label that starts name is exempt.
+func (a *Allowlist) covers(name string, labelLength int) bool {
 	if a == nil || len(a.labels)+len(a.names) == 0 {
 		return false
 	}
 	lowered := dnsname.AppendLower(make([]byte, 0, 256), name)
-	_, listed := a.labels[string(lowered[offset:offset+length])]
-	for start, end := 0, false; !listed && !end && start <= offset; start, end = dns.NextLabel(name, start) {
-		_, listed = a.names[string(lowered[start:])]
-	}
-	return listed
-}
-
-// Ancestors returns the set of names that have an allowed name beneath them.
-func (a *Allowlist) Ancestors() map[string]bool {
-	ancestors := map[string]bool{}
-	for name := range a.names {
-		for name != dnsname.Root {
-			name = dnsname.Parent(name)
-			ancestors[name] = true
-		}
-	}
-	return ancestors
+	_, bare := a.labels[string(lowered[:labelLength])]
+	_, inPlace := a.names[string(lowered)]
+	return bare || inPlace
 }

@@ -53,7 +53,7 @@ func TestJudge(t *testing.T) {
 		{Zone{AllLabels: true}, map[string]string{"िक.किताब": "invalid", "िक.a.nic": "invalid", "कित्ताब.क": "valid", `\255.क`: "invalid", "a.क": "valid"}},
 		{Zone{AllLabels: true, Allow: allow}, map[string]string{
 			"माँ": "valid", "माँ.क": "valid", "िक.माँ": "invalid", "कित्ताब": "valid", "a.कित्ताब": "valid",
-			"ाख": "invalid", "www.ाख": "valid", "a.www.ाख": "valid", "ाग.क": "valid", "ाग.ख": "invalid",
+			"ाख": "valid", "mail.ाख": "valid", "ाख.क": "invalid", "www.ाख": "valid", "a.www.ाख": "valid", "ाग.क": "valid", "ाग.ख": "invalid",
 		}},
 	} {
 		zone := collect(t, NewCollector(tc.settings, []string{DogriTLD}), "किताब िक")[0]

@@ -63,18 +63,18 @@ func (z Zone) Under(name string) *Zone {
 // strictly beneath the zone. A name that passes costs no allocation.
 func (z *Zone) Judge(name string) Verdict {
 	deeper, label := dnsname.CutLast(dnsname.Above(name, z.Name))
-	verdict := z.judgeLabel(name, len(deeper), label, true)
+	verdict := z.judgeLabel(name[len(deeper):], label, true)
 	for z.AllLabels && verdict.Violation == nil && deeper != "" {
 		deeper, label = dnsname.CutLast(deeper)
-		if deep := z.judgeLabel(name, len(deeper), label, false); deep.Violation != nil {
+		if deep := z.judgeLabel(name[len(deeper):], label, false); deep.Violation != nil {
 			return deep
 		}
 	}
 	return verdict
 }
 
-// judgeLabel judges the label at name[offset:]. direct means right under the zone.
-func (z *Zone) judgeLabel(name string, offset int, label string, direct bool) Verdict {
+// judgeLabel judges the label that starts name. direct means right under the zone.
+func (z *Zone) judgeLabel(name, label string, direct bool) Verdict {
 	octets := dnsname.Unescape(label)
 	// miekg/dns escapes every octet above 0x7F, so only a shortened label has any.
 	raw := len(octets) < len(label) && !dnsname.IsASCII(octets)
@@ -82,7 +82,7 @@ func (z *Zone) judgeLabel(name string, offset int, label string, direct bool) Ve
 	if !judged || octets == "" || octets[0] == '_' {
 		return Verdict{Outcome: ASCII, Label: label}
 	}
-	if z.Allow.covers(name, offset, len(label)) {
+	if z.Allow.covers(name, len(label)) {
 		return Verdict{Outcome: Valid, Label: label, Allowed: true}
 	}
 
