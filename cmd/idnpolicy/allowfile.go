@@ -28,11 +28,16 @@ func writeAllowFile(path string, names []invalidName) error {
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		path = target
 	}
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+	existing, _ := os.Stat(path)
+	if path == "-" || existing != nil && !existing.Mode().IsRegular() {
 		return fmt.Errorf("--write-allow-file: %s is not a regular file", path)
 	}
+	mode := os.FileMode(0o644)
+	if existing != nil {
+		mode = existing.Mode().Perm()
+	}
 	draft := fmt.Sprintf("%s.%d.new", path, os.Getpid())
-	file, err := os.OpenFile(draft, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
+	file, err := os.OpenFile(draft, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 	if err != nil {
 		return fmt.Errorf("--write-allow-file: %w", err)
 	}

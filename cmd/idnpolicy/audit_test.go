@@ -73,3 +73,10 @@ func TestListsThatStopAtTheLimitSaySo(t *testing.T) {
 		t.Errorf("export rpz: got %+v", got)
 	}
 }
+
+func TestAuditOfADeeperZoneAsksForItsName(t *testing.T) {
+	got := command("$ORIGIN सरकार.भारत.\n@ SOA a. b. 1 2 3 4 5\nिक NS a.\n", "audit", "-")
+	if !strings.Contains(got.stderr, "give --zone xn--11b7cb3a6a.xn--h2brj9c") {
+		t.Errorf("got %+v", got)
+	}
+}

@@ -74,7 +74,7 @@ func newCheckRecord(input, name string, r ruling, repaired string) checkRecord {
 	case r.Allowed:
 		record.Message = "on the allow list"
 	case r.zone == nil:
-		record.Message = "not judged: it is not beneath any of the zones"
+		record.Message = "not judged: it is a zone itself, or beneath none of the zones"
 	}
 	return record
 }

@@ -38,6 +38,10 @@ func TestCheck(t *testing.T) {
 	full, bare := file(t, "किताब.भारत\nपता.सरकार.भारत\n"), file(t, "किताब\n")
 	for _, tc := range []struct{ flags, name, want string }{
 		{"", "  XN--11B.Xn--H2brj9c. ", "valid"},
+		{"--zone भारत", "https://िक.भारत:8443/a?b", "invalid sign"},
+		{"--zone भारत", `"िक.भारत", # from the sheet`, "invalid sign"},
+		{"", "<xn--11b7f.xn--h2brj9c>", "invalid sign"},
+		{"--registered " + full, "कित्ताब.भारत\u200c", "valid कित्ताब.भारत"},
 		{"", "\u095C.भारत", "valid"},
 		{"", "తెలుగు.भारत", "invalid repertoire"},
 		{"", "తెలుగు.in", "valid"},

@@ -3,6 +3,7 @@ package main
 import (
 	"bufio"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -23,6 +24,16 @@ type console struct {
 	stderr   io.Writer
 	colour   bool
 	findings bool
+	claimed  bool
+}
+
+// claimStdin fails the second time, when there would be nothing left to read.
+func (c *console) claimStdin() error {
+	if c.claimed {
+		return errors.New("standard input is needed twice; give one of the inputs as a file or as arguments")
+	}
+	c.claimed = true
+	return nil
 }
 
 func isTerminal(w io.Writer) bool {
@@ -79,6 +90,9 @@ func (c *console) eachInput(args []string, answer func(input string)) error {
 	}
 	if len(args) > 0 {
 		return nil
+	}
+	if err := c.claimStdin(); err != nil {
+		return err
 	}
 	if file, ok := c.stdin.(*os.File); ok && isTerminal(file) {
 		c.warnf("reading one name a line; end with Ctrl-D")

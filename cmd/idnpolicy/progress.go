@@ -19,7 +19,7 @@ const (
 // takes long shows how far it has got.
 func (c *console) open(path string) (io.ReadCloser, error) {
 	if path == "-" {
-		return c.withProgress(io.NopCloser(c.stdin), "standard input", 0), nil
+		return c.withProgress(io.NopCloser(c.stdin), "standard input", 0), c.claimStdin()
 	}
 	file, err := lists.Open(path)
 	if err != nil {

@@ -8,8 +8,8 @@ import (
 )
 
 // repair returns the name with common slips mended, if that changes it and it
-// then passes. An invisible character in the zone is worth a word even when the
-// name passes, since it makes another zone.
+// then passes. An invisible character in the zone makes another zone, so there
+// it is worth a word whatever the verdict on the mended name.
 func (s *server) repair(name string, r ruling) string {
 	typed := dnsname.Unicode(name)
 	mended := strings.Map(dropInvisible, typed)
@@ -21,7 +21,7 @@ func (s *server) repair(name string, r ruling) string {
 	if mended == typed {
 		return ""
 	}
-	if repaired, again := s.ruleTyped(mended); again.Violation == nil && again.zone != nil {
+	if repaired, again := s.ruleTyped(mended); again.zone != nil && (again.Violation == nil || r.Violation == nil) {
 		return repaired
 	}
 	return ""

@@ -5,13 +5,14 @@ import (
 	"slices"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
 )
 
 // settingFlags are the Corefile's settings, as flags. All but --ascii may repeat.
 type settingFlags struct {
-	Zone       []string `placeholder:"ZONE" help:"A zone under which names are registered. Default: each name's last label."`
+	Zone       []string `placeholder:"ZONE" sep:"none" help:"A zone under which names are registered. Default: each name's last label."`
 	Policy     []string `placeholder:"telugu|dogri" help:"A built-in policy. Default: Telugu under భారత్, Dogri under भारत, both elsewhere."`
 	LGR        []string `name:"lgr" placeholder:"FILE" sep:"none" help:"An RFC 7940 ruleset. Naming any policy or ruleset replaces the default."`
 	Registered []string `placeholder:"FILE" sep:"none" help:"A list or a zone file of registered names."`
@@ -34,7 +35,11 @@ func (f settingFlags) load(c *console) (*setup, error) {
 		if err != nil {
 			return nil, fmt.Errorf("--zone: %w", err)
 		}
-		s.zones = append(s.zones, zones...)
+		for _, zone := range zones {
+			if !slices.Contains(s.zones, zone) {
+				s.zones = append(s.zones, zone)
+			}
+		}
 	}
 	s.reader = lists.Reader{
 		Open:   c.open,
@@ -72,8 +77,14 @@ func (s *setup) newCollector() *judge.Collector { return judge.NewCollector(s.se
 func (s *setup) collect(collector *judge.Collector, files ...[]string) error {
 	var outside judge.Findings
 	collector.Outside = outside.AddEntry
+	add := func(e lists.Entry) error {
+		if len(s.zones) == 0 && e.Apex && dnsname.Parent(e.Name) != dnsname.Root {
+			s.console.warnf("%s: this is the zone %s; to judge the names under it, give --zone %s", e.Place, dnsname.Describe(e.Name), dnsname.Plain(e.Name))
+		}
+		return collector.Add(e)
+	}
 	for _, path := range slices.Concat(files...) {
-		if err := s.reader.Read(path, collector.Add); err != nil {
+		if err := s.reader.Read(path, add); err != nil {
 			return err
 		}
 	}

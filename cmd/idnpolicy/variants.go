@@ -76,6 +76,9 @@ func (cmd variantsCommand) Run(c *console) error {
 		case r.Outcome == judge.Invalid || r.zone == nil:
 			c.printCheck(newCheckRecord(input, name, r, srv.repair(name, r)), r)
 		default:
+			if r.Outcome == judge.Blocked {
+				c.warnf("%s is itself blocked by %s", dnsname.Describe(name), dnsname.Describe(r.Violation.BlockedBy+"."))
+			}
 			c.printVariants(r.Label, variants, record.Truncated)
 		}
 	})

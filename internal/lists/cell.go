@@ -16,8 +16,10 @@ var misreadUTF8 = regexp.MustCompile("à[\u00A4-\u00B7]")
 
 // ParseName reads a name as a list gives it. It accepts names that break a
 // policy, so that they can be reported, and refuses what is no name at all.
-func ParseName(text string) (Entry, error) {
-	name, err := "", notAName(text)
+func ParseName(text string) (Entry, error) { return parseName(text, notAName) }
+
+func parseName(text string, objection func(string) error) (Entry, error) {
+	name, err := "", objection(text)
 	if err == nil {
 		name, err = dnsname.Parse(text)
 	}
@@ -27,17 +29,28 @@ func ParseName(text string) (Entry, error) {
 	return Entry{Name: name, Bare: dnsname.Parent(name) == dnsname.Root}, nil
 }
 
-func notAName(text string) error {
+// damaged finds the traces that a wrong encoding leaves.
+func damaged(text string) error {
 	if strings.Contains(text, "à") && misreadUTF8.MatchString(text) {
 		return errors.New("it is UTF-8 that was opened in another encoding and saved again; export it anew")
+	}
+	for _, mark := range []string{"?", "\uFFFD"} {
+		if strings.Contains(text, mark) {
+			return fmt.Errorf("'%s' is what a legacy code page leaves of a letter; export it anew as UTF-8", mark)
+		}
+	}
+	return nil
+}
+
+func notAName(text string) error {
+	if err := damaged(text); err != nil {
+		return err
 	}
 	escaped := false
 	for _, r := range text {
 		switch {
 		case escaped || r == '\\':
 			escaped = !escaped
-		case r == '?' || r == utf8.RuneError:
-			return fmt.Errorf("%q is what a legacy code page leaves of a letter; export it anew as UTF-8", r)
 		case unicode.IsSpace(r):
 			return errors.New("it has white space in it; give one name a line, and start comments with #")
 		case unicode.IsControl(r) || r < utf8.RuneSelf && !isNameOctet(byte(r)):
@@ -100,18 +113,24 @@ func likenessOf(cell string) likeness {
 	return unlike
 }
 
+func isNumber(cell string) bool { return cell != "" && strings.Trim(cell, "0123456789.-") == "" }
+
 // A heading says how surely a cell heads the column of names.
 type heading int
 
 const (
-	noHeading     heading = iota
-	vagueHeading          // "Name" may be the registrant's
-	likelyHeading         // "Label"
-	sureHeading           // "Domain"
+	otherHeading heading = iota - 1 // "Registrant"
+	noHeading
+	vagueHeading  // "Name" may be the registrant's
+	likelyHeading // "Label"
+	sureHeading   // "Domain"
 )
 
 var sureHeadings = regexp.MustCompile(
 	`^(registered|idn|unicode|ascii)?(domain(name)?s?|fqdn|डोमेन(नाम)?|డొమైన్(పేరు)?)(idn|unicode|ascii|ace|punycode)?$`)
+
+var otherHeadings = regexp.MustCompile(
+	`server|^ns\d*$|^host|registra(nt|r)|owner|holder|contact|mail|organi[sz]ation|city|^zone$|tld$|status|type|language|script|remark`)
 
 func headingOf(cell string) heading {
 	if strings.Contains(cell, ".") {
@@ -131,6 +150,9 @@ func headingOf(cell string) heading {
 	}
 	if sureHeadings.MatchString(word) {
 		return sureHeading
+	}
+	if otherHeadings.MatchString(word) {
+		return otherHeading
 	}
 	return noHeading
 }

@@ -40,7 +40,9 @@ var signatures = []struct{ start, cause string }{
 func toUTF8(r io.Reader) (text io.Reader, wasUTF16 bool, err error) {
 	buffered := bufio.NewReader(&cappedReader{r, maxFile})
 	// Look only at what one read brings, so that a terminal is answered line by line.
-	if _, err := buffered.Peek(2); err != nil && !errors.Is(err, io.EOF) {
+	if all, err := buffered.Peek(2); errors.Is(err, io.EOF) {
+		return bytes.NewReader(all), false, nil
+	} else if err != nil {
 		return nil, false, err
 	}
 	start, _ := buffered.Peek(buffered.Buffered())

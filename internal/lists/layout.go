@@ -1,7 +1,6 @@
 package lists
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
@@ -12,8 +11,8 @@ import (
 type layout struct {
 	delimiter byte
 	header    row
-	// firstLine is where the names start, after any title and header.
-	firstLine int
+	// above holds the rows above the names, other than the header. Some are titles.
+	above []row
 	// columns holds the names. If there are several, they must agree in each row.
 	columns  []int
 	likeness likeness
@@ -73,112 +72,105 @@ func (r row) cell(column int) string {
 	return ""
 }
 
-// plainLayout skips a title and a header, but nothing that could be an IDN.
-func plainLayout(rows []row) (l layout, titles []row) {
-	l.columns = []int{0}
-	for i, r := range rows {
-		text := r.cells[0]
-		if r.hasHeading() && (dnsname.IsASCII(text) || strings.Contains(text, " ")) {
-			l.header, l.firstLine = r, r.line+1
-			return l, nil
-		}
-		if _, err := ParseName(text); err == nil {
-			if i > 0 && (r.line > rows[i-1].line+1 || !slices.ContainsFunc(rows[:i], mayHoldIDN)) {
-				l.firstLine, titles = r.line, rows[:i]
-			}
-			break
-		}
-		if words := strings.Fields(text); len(words) < 2 || slices.ContainsFunc(words, isFullName) {
-			break // a name with a slip in it
-		}
+// plainLayout finds a header or titles above a list of one name a line.
+func plainLayout(rows []row) layout {
+	l := layout{columns: []int{0}}
+	first := slices.IndexFunc(rows, func(r row) bool {
+		_, err := ParseName(r.cells[0])
+		return err == nil || r.hasHeading()
+	})
+	if first < 0 {
+		return l
 	}
-	return l, titles
+	r, next := rows[first], rows[min(first+1, len(rows)-1)]
+	// डोमेन is a header above full names, and a name like any other among labels.
+	if r.hasHeading() && (r.likeness() == unlike || next.likeness() == idnName) {
+		l.header = r
+	}
+	if !slices.ContainsFunc(rows[:first], func(above row) bool { return !isTitle(above, r) }) {
+		l.above = rows[:first]
+	}
+	return l
 }
 
-func mayHoldIDN(r row) bool {
-	return !dnsname.IsASCII(r.cells[0]) || strings.Contains(r.cells[0], "??")
-}
-
-func isFullName(word string) bool {
-	word = strings.Trim(word, `,;"`)
-	return likenessOf(word) == idnName || dnsname.HasACEPrefix(word)
+// isTitle tells a title from a name with a slip in it, by the row that follows.
+func isTitle(r, next row) bool {
+	words := strings.Fields(r.cells[0])
+	switch {
+	case len(words) < 2 || strings.Contains(r.cells[0], "??") || likenessOf(strings.Trim(words[0], `,;"`)) == idnName || dnsname.HasACEPrefix(words[0]):
+		return false
+	case next.hasHeading() || next.line > r.line+1 || dnsname.IsASCII(words[0]):
+		return true
+	}
+	// In "किताब भारत" a space stands for the dot.
+	return next.likeness() == idnName && !strings.Contains(next.cells[0], "."+strings.TrimPrefix(words[1], "."))
 }
 
 // tableLayout finds the header and the column of names among rows of cells.
-func tableLayout(rows []row) (l layout, titles []row, err error) {
-	// A lone word among rows of several cells is a title, unless all rows are so.
-	wide := slices.ContainsFunc(rows, func(r row) bool { return r.filled() > 1 && r.likeness() > unlike })
-	first := slices.IndexFunc(rows, func(r row) bool {
-		likeness := r.likeness()
-		return likeness == idnName || likeness > unlike && !r.hasHeading() && (r.filled() > 1 || !wide)
-	})
-	if first < 0 {
-		first = len(rows)
+func tableLayout(rows []row) (layout, error) {
+	// Among rows of several cells, one that has a single cell is a title.
+	wide := slices.ContainsFunc(rows, func(r row) bool { return r.filled() > 1 })
+	var l layout
+	data := rows
+	if at := findHeader(rows, wide); at >= 0 {
+		l.header, l.above, data = rows[at], rows[:at], rows[at+1:]
+	} else if at := slices.IndexFunc(rows, func(r row) bool {
+		return r.likeness() == idnName || r.likeness() > unlike && (r.filled() > 1 || !wide)
+	}); at >= 0 {
+		l.above, data = rows[:at], rows[at:]
 	}
-	// A title can have a word like "Names" too, so the surest and last heading wins.
-	titles, data := rows[:first], rows[first:]
-	for i, r := range rows[:first] {
-		if r.hasHeading() && r.heading() >= l.header.heading() {
-			l.header, titles, data = r, nil, rows[i+1:]
-		}
-	}
-
-	l.pickColumns(data)
-	if len(l.columns) == 0 {
-		return l, nil, errNoColumn
+	if err := l.pickColumns(data); err != nil {
+		return l, err
 	}
 	// A header in words that we do not know shows by being no full name.
-	if l.header.cells == nil && l.likeness == idnName && len(data) > 1 && data[0].likeness() < idnName {
-		titles, data = rows[:first+1], data[1:]
+	if l.header.cells == nil && l.likeness == idnName && data[0].likeness() < idnName {
+		l.above = rows[:len(l.above)+1]
 	}
-	l.firstLine = l.header.line + 1
-	if l.header.cells == nil {
-		l.firstLine = data[0].line
-	}
-	return l, titles, nil
+	// Sorting a sheet can put names above its header.
+	l.above = slices.DeleteFunc(slices.Clone(l.above), func(r row) bool {
+		return r.filled() > 1 && likenessOf(r.cell(l.columns[0])) == idnName
+	})
+	return l, nil
 }
 
-// pickColumns ranks columns by a sure heading, then by what most of their cells
-// look like, then by a less sure heading.
-func (l *layout) pickColumns(data []row) {
-	width := len(l.header.cells)
-	for _, r := range data {
-		width = max(width, len(r.cells))
-	}
-	var best [3]int
-	for column := range width {
-		likeness, heading := columnLikeness(data, column), headingOf(l.header.cell(column))
-		rank := [3]int{0, int(likeness), int(heading)}
-		if heading == sureHeading {
-			rank[0] = 1
-		} else if heading == vagueHeading && likeness == idnLabel {
-			rank[2] = 0
-		}
-		switch order := slices.Compare(rank[:], best[:]); {
-		case order > 0:
-			best, l.columns, l.likeness = rank, []int{column}, likeness
-		case order == 0 && l.columns != nil:
-			l.columns = append(l.columns, column)
+// findHeader returns the index of the header, or -1. A title can have a word like
+// "Names" too, so of two such rows together the second is the header.
+func findHeader(rows []row, wide bool) int {
+	const searched = 20
+	at := -1
+	for i, r := range rows[:min(len(rows), searched)] {
+		if r.hasHeading() && (r.filled() > 1 || !wide) && !looksLikeData(r, rows) {
+			at = i
+		} else if at >= 0 {
+			break
 		}
 	}
+	return at
 }
 
-// columnLikeness returns the best likeness that half of the rows reach.
-func columnLikeness(data []row, column int) likeness {
-	if len(data) == 0 {
-		return unlike
+// looksLikeData catches a row in which a word like "IDN" is a value.
+func looksLikeData(r row, rows []row) bool {
+	hasLabel, english := r.likeness() == idnLabel, true
+	for column, cell := range r.cells {
+		if isNumber(cell) {
+			return true
+		}
+		if headingOf(cell) == noHeading {
+			continue
+		}
+		english = english && dnsname.IsASCII(cell)
+		if slices.ContainsFunc(rows, func(other row) bool { return other.cell(column) == cell && other.likeness() > r.likeness() }) {
+			return true
+		}
 	}
-	all := make([]likeness, len(data))
-	for i, r := range data {
-		all[i] = likenessOf(r.cell(column))
-	}
-	slices.Sort(all)
-	return all[len(all)/2]
+	return hasLabel && english
 }
 
-func (l *layout) describeColumn(column int) string {
-	if heading := l.header.cell(column); heading != "" {
-		return fmt.Sprintf("column %d (%s)", column+1, quote(heading))
+// skips reports whether a row holds no name. Exports that were joined end to end
+// repeat their header.
+func (l *layout) skips(r row) bool {
+	if len(l.above) > 0 && r.line <= l.above[len(l.above)-1].line && slices.ContainsFunc(l.above, func(above row) bool { return above.line == r.line }) {
+		return true
 	}
-	return fmt.Sprintf("column %d", column+1)
+	return slices.Equal(r.cells, l.header.cells)
 }

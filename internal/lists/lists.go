@@ -36,6 +36,8 @@ type Entry struct {
 	Name string
 	// Bare is set if the list gave one label and no zone.
 	Bare bool
+	// Apex is set for the owner of a zone file's SOA.
+	Apex bool
 	Place
 }
 

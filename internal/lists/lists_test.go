@@ -93,6 +93,25 @@ var forms = map[string][2]string{
 	"cell of several lines":  {"1\t\"a, b\n# c\"\tक.भारत\n2\td, e\tख.भारत\n", "क.भारत:1 ख.भारत:3"},
 	"spreadsheet error":      {"#DIV/0!,क.भारत\n#N/A,ख.भारत\n#3,ग.भारत\n", "क.भारत:1 ख.भारत:2"},
 
+	"a title like a header":      {"Domain names,,\n,,\nID,Name,Status\n1,क.भारत,ok\n2,ख.भारत,ok\n", "क.भारत:4 ख.भारत:5"},
+	"a wide title like a header": {"Domains,December\nID,Site\n1,क.भारत\n2,ख.भारत\n", "site:2 क.भारत:3 ख.भारत:4"},
+	"a title with the zone":      {"Names under सरकार.भारत\nक.भारत\n", "क.भारत:2"},
+	"a title in Hindi":           {"पंजीकृत नाम\nक.भारत\n", "क.भारत:2"},
+	"a header in Hindi":          {"डोमेन\nक.भारत\n", "क.भारत:2"},
+	"values like a header":       {"Name,Kind\nshop,IDN\nक,IDN\nख,IDN\n", "shop:2 क:3 ख:4"},
+	"values and no header":       {"1,क,domain\n2,ख,domain\n", "क:1 ख:2"},
+	"Label beats a server":       {"Label,Name server\nक,ns.क.भारत\nख,ns.ख.भारत\n", "क:2 ख:3"},
+	"Label beats a constant":     {"Label,Under\nक,सरकार.भारत\nख,सरकार.भारत\n", "क:2 ख:3"},
+	"Label beats a town":         {"Label,Town\nshop,दिल्ली\nbank,जम्मू\nक,कठुआ\n", "shop:2 bank:3 क:4"},
+	"Name beats hosts":           {"Name,Primary\nshop,a.example\nbank,b.example\nक,c.example\n", "shop:2 bank:3 क:4"},
+	"label and full name":        {"Label,Full\nक,क.भारत\n", "क.भारत:2"},
+	"facts above the header":     {"Zone,भारत\n\nDomain,Person\nक,राम\nshop,सीता\nbank,गीता\n", "क:4 shop:5 bank:6"},
+	"names above the header":     {"राम,क.भारत\nPerson,Domain\nसीता,ख.भारत\n", "क.भारत:1 ख.भारत:3"},
+	"a column called #":          {"#,Domain,Person\n1,क,राम\n", "क:2"},
+	"a table like a zone":        {"क.भारत\tNS\ta.example\nख.भारत\tNS\ta.example\n", "क.भारत:1 ख.भारत:2"},
+	"a header like an SOA":       {"Domain\tSOA\tStatus\nक.भारत\t1\tok\n", "क.भारत:2"},
+
+	"an odd owner": {"$ORIGIN in.\n0/25.a NS a.\n", "0/25.a.in:2"},
 	"zone file": {
 		"; a, b\n$ORIGIN xn--h2brj9c.\n$TTL 60\n@ SOA a. b. (\n 1 2 3 4 5 )\n\nXN--11B NS a.\n  NS b.\nns.ख TXT (\n\"x\" )\n" +
 			"h NSEC3 1 0 0 - 2vptu5timamqttgl4luu9kg21e0aor3s A\nh RRSIG NSEC3 13 2 60 20300101000000 20200101000000 1 a. AAAA\n",
@@ -138,6 +157,10 @@ var broken = [][2]string{
 	{strings.Repeat("क.भारत,xn--11b.xn--h2brj9c\n", 300) + "ख.भारत,ग.भारत\n", "list:301: two columns could each be the names"},
 	{"Name,Site\nराम,कमल\n", `list:2: two columns could each be the names, column 1 ("Name") and column 2 ("Site")`},
 	{"Owner,Domain\nराम,क.भारत\nराम,ख.भारत\nराम, लाल,ग.भारत\n", `list:4: column 2 ("Domain") has "लाल", and the name is in another column`},
+	{"Name,Domain\nक,भारत\nख,भारत\n", `list:1: column 2 ("Domain") is the same in every row`},
+	{"Label,Person\nक,आर.शर्मा\nख,के.वर्मा\n", "list:2: two columns could each be the names"},
+	{"Id,Domain\n1,a b\n", `list:2: "a b" is not a domain name`},
+	{"$ORIGIN a.\nb NS c.\nd NS\n", "list:3: in this zone file"},
 	{"Id,Domain\n1,क\n2\n", `list:3: column 2 ("Domain") has no name`},
 	{"Domain,Owner\nक,\"a\nख,b\n", "list:2: a quote opens here and is not closed"},
 	{"Domain,Owner\nक,\"a\nख,\"b\"\n", "list:2: a quote opens here and is not closed"},
@@ -190,9 +213,13 @@ func TestIncludedFilesKeepTheirOwnLines(t *testing.T) {
 
 func TestWhatIsSkippedIsNoted(t *testing.T) {
 	for content, want := range map[string]string{
-		"My names\nक.भारत\n": "list:1: taken for a title or a header; the names start on line 2",
-		"":                   "list: holds no names",
-		"Id,Domain\n1,क\n":   "",
+		"My names\nक.भारत\n": "list:1: taken for a title or a header, and skipped",
+		"1,क\n2,ख\n":         `list: took column 2 for the names; to be sure, head the column of names "Domain"`,
+		"Id,Domain\n#101,क.भारत\n102,ख.भारत\n":            "list:2: this row has a name, but rows that start with # are comments",
+		"Domain,At\nक.भारत,\"12\nख.भारत,x\nग.भारत,5\"\n":  "list:2: a quoted cell runs over lines that look like rows; if a quote is astray, their names are lost",
+		"$ORIGIN in.\nin NS a.\na.in NS a.\nb.in NS a.\n": "list:3: a.in.in ends in its zone twice; is a last dot missing?",
+		"":                 "list: holds no names",
+		"Id,Domain\n1,क\n": "",
 	} {
 		got, r := "", only(strings.NewReader(content))
 		r.Note = func(place Place, note string) { got += fmt.Sprintf("%s: %s", place, note) }

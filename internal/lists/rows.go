@@ -57,6 +57,8 @@ func (r *rowReader) next() (row, bool) {
 var (
 	// spreadsheetError matches a row that only looks like a comment.
 	spreadsheetError = regexp.MustCompile(`^#(N/A|NAME\?|[A-Z/0]+!|#{3,})[\t;,|]`)
+	// numberedHeader matches a header whose first column is called "#".
+	numberedHeader = regexp.MustCompile(`(?i)^#[\t;,|](.*[\t;,|])?"?(domain[ _]?(name)?|label|name)"?([\t;,|]|$)`)
 	// delimiterHint is a line for Excel.
 	delimiterHint = regexp.MustCompile(`^"?sep=.?"?\s*$`)
 
@@ -65,7 +67,7 @@ var (
 
 func holdsNoRow(text string) bool {
 	if isBlankOrComment(text, '#') {
-		return !spreadsheetError.MatchString(text)
+		return !spreadsheetError.MatchString(text) && !numberedHeader.MatchString(text)
 	}
 	return strings.Contains(text, "sep=") && delimiterHint.MatchString(text)
 }

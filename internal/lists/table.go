@@ -4,25 +4,21 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 )
 
-const headTheColumn = `head the column of names "Domain"`
-
-var (
-	errEndOfSample = errors.New("end of the sample")
-	errNoColumn    = errors.New("no column holds domain names; " + headTheColumn)
-)
+var errEndOfSample = errors.New("end of the sample")
 
 // readTable reads a spreadsheet export, or a plain list as a table of one column.
 func (r Reader) readTable(lines *Lines, sample []Line, add func(Entry) error) error {
-	l, err := r.findLayout(lines, sample)
+	l, err := findLayout(lines, sample)
 	if err != nil {
 		return err
 	}
-	rows := rowReader{lines: lines, delimiter: l.delimiter}
+	r.noteGuesses(&l, lines, sample)
+	rows, swallowed := rowReader{lines: lines, delimiter: l.delimiter}, false
 	for row, ok := rows.next(); ok; row, ok = rows.next() {
-		// Exports that were joined end to end repeat their header.
-		if row.line < l.firstLine || slices.Equal(row.cells, l.header.cells) {
+		if l.skips(row) {
 			continue
 		}
 		entry, err := l.entry(row)
@@ -30,6 +26,10 @@ func (r Reader) readTable(lines *Lines, sample []Line, add func(Entry) error) er
 			return lines.place(row.line).errorf("%w", err)
 		}
 		entry.Place = lines.place(row.line)
+		if !swallowed && l.quotesARow(row) {
+			swallowed = true
+			r.Note(entry.Place, "a quoted cell runs over lines that look like rows; if a quote is astray, their names are lost")
+		}
 		if err := add(entry); err != nil {
 			return err
 		}
@@ -37,27 +37,53 @@ func (r Reader) readTable(lines *Lines, sample []Line, add func(Entry) error) er
 	return rows.err
 }
 
-func (r Reader) findLayout(lines *Lines, sample []Line) (layout, error) {
+func findLayout(lines *Lines, sample []Line) (layout, error) {
 	delimiter := findDelimiter(sample)
 	rows := sampleRows(sample, delimiter)
-	var l layout
-	var titles []row
-	switch {
-	case delimiter == noDelimiter:
-		l, titles = plainLayout(rows)
-	case len(rows) == 0:
-		return l, lines.place(sample[0].Number).errorf("%w", errOpenQuote)
-	default:
-		var err error
-		if l, titles, err = tableLayout(rows); err != nil {
-			return l, lines.place(rows[0].line).errorf("%w", err)
-		}
+	if delimiter == noDelimiter {
+		return plainLayout(rows), nil
 	}
-	if len(titles) > 0 {
-		r.Note(lines.place(titles[0].line), fmt.Sprintf("taken for a title or a header; the names start on line %d", l.firstLine))
+	if len(rows) == 0 {
+		return layout{}, lines.place(sample[0].Number).errorf("%w", errOpenQuote)
+	}
+	l, err := tableLayout(rows)
+	if err != nil {
+		return l, lines.place(rows[0].line).errorf("%w", err)
 	}
 	l.delimiter = delimiter
 	return l, nil
+}
+
+// noteGuesses tells of each choice that could lose a name if it is wrong.
+func (r Reader) noteGuesses(l *layout, lines *Lines, sample []Line) {
+	if len(l.above) > 0 && l.header.cells == nil {
+		r.Note(lines.place(l.above[0].line), "taken for a title or a header, and skipped")
+	}
+	if l.delimiter == noDelimiter {
+		return
+	}
+	if l.likeness < idnName && headingOf(l.header.cell(l.columns[0])) <= noHeading {
+		r.Note(lines.place(0), fmt.Sprintf("took %s for the names; to be sure, %s", l.describeColumn(l.columns[0]), headTheColumn))
+	}
+	if i := slices.IndexFunc(sample, func(line Line) bool {
+		return strings.HasPrefix(line.Text, "#") && holdsNoRow(line.Text) && l.columns[0] > 0 && l.hasName(line.Text)
+	}); i >= 0 {
+		r.Note(lines.place(sample[i].Number), "this row has a name, but rows that start with # are comments")
+	}
+}
+
+// hasName reports whether a line, split naively, has a full name in its place.
+func (l *layout) hasName(line string) bool {
+	cells := row{cells: strings.Split(line, string(l.delimiter))}
+	return len(cells.cells) > 1 && likenessOf(clean(cells.cell(l.columns[0]))) == idnName
+}
+
+// quotesARow reports whether two stray quotes may have swallowed rows.
+func (l *layout) quotesARow(r row) bool {
+	return slices.ContainsFunc(r.cells, func(cell string) bool {
+		_, further, several := strings.Cut(cell, "\n")
+		return several && slices.ContainsFunc(strings.Split(further, "\n"), l.hasName)
+	})
 }
 
 // entry returns the name in a row, once it is sure that no other cell is it.
@@ -71,7 +97,7 @@ func (l *layout) entry(r row) (Entry, error) {
 		return Entry{}, err
 	}
 	for _, twin := range l.columns[1:] {
-		if other, _ := ParseName(r.cell(twin)); other.Name != entry.Name && r.cell(twin) != "" {
+		if other, _ := ParseName(r.cell(twin)); r.cell(twin) != "" && !sameName(entry, other) {
 			return Entry{}, fmt.Errorf("two columns could each be the names, %s and %s; %s, and no other",
 				l.describeColumn(column), l.describeColumn(twin), headTheColumn)
 		}
@@ -81,4 +107,9 @@ func (l *layout) entry(r row) (Entry, error) {
 			l.describeColumn(column), quote(r.cell(column)), l.delimiter)
 	}
 	return entry, nil
+}
+
+// sameName allows other to be just the label of a full name.
+func sameName(entry, other Entry) bool {
+	return other.Name == entry.Name || other.Bare && strings.HasPrefix(entry.Name, other.Name)
 }

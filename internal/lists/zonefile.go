@@ -38,16 +38,32 @@ func isZoneFile(sample []Line) bool {
 	}
 	// The type follows the owner, and at most a TTL and a class. Data follows it.
 	for i := 1; i < min(len(fields)-1, 4); i++ {
-		if _, isType := dns.StringToType[fields[i]]; isType && (fields[i] == "SOA" || slices.Contains(fields[:i], "IN")) {
+		if _, isType := dns.StringToType[fields[i]]; isType && (isSOA(fields[i:]) || slices.Contains(fields[:i], "IN")) {
 			return true
 		}
 	}
-	// "name NS host" might also be a header. Then the next line is no record.
+	// "name NS host" might also be a header, whose next line is no record, or a row
+	// of a table, whose full name has no last dot.
+	if likenessOf(fields[0]) == idnName && !strings.HasSuffix(fields[0], ".") {
+		return false
+	}
 	parser := dns.NewZoneParser(strings.NewReader(strings.Join(records[:min(len(records), 2)], "\n")+"\n"), ".", "")
 	parser.SetDefaultTTL(0)
 	_, isRecord := parser.Next()
 	parser.Next()
 	return isRecord && len(fields) > 2 && parser.Err() == nil
+}
+
+func isSOA(fields []string) bool {
+	const leastFields = 4 // the type, two names, and the serial or a parenthesis
+	return fields[0] == "SOA" && (len(fields) >= leastFields && strings.Contains(fields[1]+fields[2], ".") || slices.Contains(fields, "("))
+}
+
+// endsTwice reports whether name has its last label twice at its end, and more
+// before. A full name without its last dot becomes that.
+func endsTwice(name string) bool {
+	rest, last := dnsname.CutLast(name)
+	return strings.HasSuffix(rest, "."+last+".")
 }
 
 // A zoneReader feeds a zone file and the files that it includes to miekg/dns. It
@@ -79,7 +95,7 @@ func (r Reader) readZone(lines *Lines, add func(Entry) error) error {
 	parser.SetIncludeAllowed(true)
 	parser.SetIncludeFS(z)
 
-	previous := ""
+	previous, doubled := "", false
 	for rr, ok := parser.Next(); ok && z.err == nil; rr, ok = parser.Next() {
 		z.fresh = true
 		owner := rr.Header().Name
@@ -87,11 +103,15 @@ func (r Reader) readZone(lines *Lines, add func(Entry) error) error {
 			continue
 		}
 		previous = owner
-		entry, err := ParseName(owner)
+		entry, err := parseName(owner, damaged) // any octet may be in an owner
 		if err != nil {
 			return z.start.errorf("%w", err)
 		}
-		if err := add(Entry{Name: entry.Name, Place: z.start}); err != nil {
+		if !doubled && endsTwice(entry.Name) {
+			doubled = true
+			r.Note(z.start, dnsname.Describe(entry.Name)+" ends in its zone twice; is a last dot missing?")
+		}
+		if err := add(Entry{Name: entry.Name, Apex: rr.Header().Rrtype == dns.TypeSOA, Place: z.start}); err != nil {
 			return err
 		}
 	}
@@ -136,6 +156,7 @@ type zoneText struct {
 	// rest is what is left of the line, and pending is set until its end is given.
 	rest    string
 	pending bool
+	ended   bool
 }
 
 func (t *zoneText) ReadByte() (byte, error) {
@@ -145,7 +166,12 @@ func (t *zoneText) ReadByte() (byte, error) {
 			if err := t.lines.Err(); err != nil {
 				t.zone.err = err
 			}
-			return 0, io.EOF
+			if t.ended {
+				return 0, io.EOF
+			}
+			// At the very end the parser takes a record without data, as of a file cut short.
+			t.ended = true
+			return '\n', nil
 		}
 		t.rest, t.pending = line.Text, true
 		t.zone.entering(line, t.lines.place(line.Number))

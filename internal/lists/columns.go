@@ -1,0 +1,117 @@
+package lists
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+)
+
+const headTheColumn = `head the column of names "Domain"`
+
+var errNoColumn = errors.New("no column holds domain names; " + headTheColumn)
+
+// A column is what the sample shows of one.
+type column struct {
+	index   int
+	heading heading
+	// usual is the likeness that half of its cells reach, and best that of any.
+	usual, best likeness
+	// names is set if half of its cells could be names, and constant if all are the same.
+	names, constant bool
+}
+
+func survey(index int, header row, data []row) column {
+	c := column{index: index, heading: headingOf(header.cell(index)), names: true}
+	if len(data) == 0 {
+		return c
+	}
+	var likenesses []likeness
+	names, same, otherRows := 0, true, false
+	for _, r := range data {
+		cell := r.cell(index)
+		likenesses = append(likenesses, likenessOf(cell))
+		if _, err := ParseName(cell); err == nil && !isNumber(cell) || likenessOf(cell) > unlike {
+			names++
+		}
+		same = same && cell == data[0].cell(index)
+		otherRows = otherRows || r.differsInNames(data[0])
+	}
+	slices.Sort(likenesses)
+	c.usual, c.best = likenesses[len(data)/2], likenesses[len(data)-1]
+	c.names, c.constant = 2*names >= len(data), same && otherRows
+	return c
+}
+
+// differsInNames reports whether some cell that looks like an IDN differs.
+func (r row) differsInNames(other row) bool {
+	for i, cell := range r.cells {
+		if cell != other.cell(i) && likenessOf(cell) >= idnLabel {
+			return true
+		}
+	}
+	return false
+}
+
+// pickColumns finds the columns that could be the names. If it leaves several,
+// they must agree in every row, or the load stops: a wrong guess would be silent.
+func (l *layout) pickColumns(data []row) error {
+	width := len(l.header.cells)
+	for _, r := range data {
+		width = max(width, len(r.cells))
+	}
+	var candidates []column
+	for index := range width {
+		c := survey(index, l.header, data)
+		if c.constant && c.heading == sureHeading && c.best > unlike {
+			return fmt.Errorf("%s is the same in every row, as a zone would be; %s, and no other", l.describeColumn(index), headTheColumn)
+		}
+		if c.heading != otherHeading && !c.constant && (c.names || c.heading == sureHeading && c.best > unlike) {
+			candidates = append(candidates, c)
+		}
+	}
+	picked := narrow(candidates)
+	if len(picked) == 0 {
+		// A sure heading over what is no name gets the error that says why.
+		index := slices.IndexFunc(l.header.cells, func(cell string) bool { return headingOf(cell) == sureHeading })
+		if index < 0 || isNumber(data[0].cell(index)) {
+			return errNoColumn
+		}
+		picked = []column{{index: index}}
+	}
+	slices.SortStableFunc(picked, func(a, b column) int { return int(b.usual - a.usual) })
+	l.likeness = picked[0].usual
+	for _, c := range picked {
+		l.columns = append(l.columns, c.index)
+	}
+	return nil
+}
+
+// narrow returns the columns that pass the first test that any passes.
+func narrow(candidates []column) []column {
+	usual := unlike
+	for _, c := range candidates {
+		usual = max(usual, c.usual)
+	}
+	headedLabels := func(c column) bool { return c.heading == likelyHeading && c.best >= idnLabel }
+	for _, test := range []func(column) bool{
+		func(c column) bool { return c.heading == sureHeading },
+		func(c column) bool { return c.usual == idnName && c.heading > noHeading },
+		func(c column) bool { return usual == idnName && (c.usual == idnName || headedLabels(c)) },
+		headedLabels,
+		// "Name" is the registrant's only if something else could be the names.
+		func(c column) bool { return c.heading > noHeading && c.best >= idnLabel && usual < idnLabel },
+		func(c column) bool { return c.heading > noHeading || c.usual == usual && usual > unlike },
+	} {
+		if passed := slices.DeleteFunc(slices.Clone(candidates), func(c column) bool { return !test(c) }); len(passed) > 0 {
+			return passed
+		}
+	}
+	return nil
+}
+
+func (l *layout) describeColumn(index int) string {
+	if heading := l.header.cell(index); heading != "" {
+		return fmt.Sprintf("column %d (%s)", index+1, quote(heading))
+	}
+	return fmt.Sprintf("column %d", index+1)
+}
