@@ -13,8 +13,8 @@ const maxLabels = 20_000_000
 // ErrTooManyLabels is what [Builder.Add] returns when the registry is full.
 var ErrTooManyLabels = errors.New("over the limit of 20 million labels a zone")
 
-// A Builder collects the labels registered under one zone. It is not safe for
-// concurrent use.
+// A Builder collects the labels registered under one zone. Get one from
+// [NewBuilder]. It is not safe for concurrent use.
 type Builder struct {
 	registry *Registry
 	work     workspace
@@ -33,34 +33,38 @@ func newRegistry(policies []*Policy) *Registry {
 	return r
 }
 
-// Add registers an A-label or a U-label. The reference is any number of the
-// caller's, such as a line or a row's key, and comes back in a [Collision].
+// Add registers an A-label or a U-label, and reports whether it is new. The
+// reference is any number of the caller's, such as a line or a row's key, and
+// comes back in a [Collision].
 //
 // An invalid label gets an [*Error]. It still counts as registered if it has an
-// ASCII form of at most 255 octets, but it stays invalid and blocks nothing.
-// Adding a label again does nothing and returns nil. The only other error is
-// [ErrTooManyLabels].
-func (b *Builder) Add(label string, reference int64) error {
+// ASCII form of at most 255 octets, but it stays invalid and blocks nothing. The
+// only other error is [ErrTooManyLabels].
+func (b *Builder) Add(label string, reference int64) (isNew bool, err error) {
 	r := b.registry
-	ascii, err := b.work.toASCII(label)
-	if err != nil {
-		return err
+	ascii, malformed := b.work.toASCII(label)
+	if malformed != nil {
+		return true, malformed
 	}
-	if _, again := r.labels.Find(ascii); again {
-		return nil
+	entry, again := r.labels.Find(ascii)
+	switch {
+	case again && r.labels.Has(entry, valid):
+		return false, nil
+	case again || len(ascii) == 0 || len(ascii) > labelset.MaxLength:
+		return !again, Check(label, r.policies...)
+	case r.labels.Len() == maxLabels || r.labels.Full():
+		return true, ErrTooManyLabels
 	}
-	if r.labels.Len() == maxLabels || r.labels.Full() {
-		return ErrTooManyLabels
-	}
-	codePoints, err := decode(b.work.codePoints[:], ascii)
-	if len(ascii) == 0 || len(ascii) > labelset.MaxLength {
-		return err
-	}
-	entry := r.labels.Add(ascii, reference)
-	if err != nil {
-		return err
-	}
+	return true, b.settle(r.labels.Add(ascii, reference))
+}
 
+// settle judges a new entry, and puts it where the search for variants looks.
+func (b *Builder) settle(entry labelset.Entry) error {
+	r := b.registry
+	codePoints, malformed := decode(b.work.codePoints[:], r.labels.Label(entry))
+	if malformed != nil {
+		return malformed
+	}
 	var refusal refusal
 	for i, p := range r.policies {
 		result := p.inside().Engine().Check(codePoints)

@@ -1,6 +1,7 @@
 package idnpolicy
 
 import (
+	"context"
 	"iter"
 	"slices"
 
@@ -16,14 +17,19 @@ type Collision struct {
 	References [2]int64
 }
 
-// Collisions yields each colliding pair once. The pairs are found as they are
-// asked for, and n labels that all collide make n(n-1)/2 of them.
-func (r *Registry) Collisions() iter.Seq[Collision] {
+// Collisions yields each colliding pair once, until ctx ends; check ctx.Err to
+// learn whether that cut it short. The pairs are found as they are asked for.
+// Under a ruleset, n labels that are all nearly alike take time in n², whether or
+// not they collide.
+func (r *Registry) Collisions(ctx context.Context) iter.Seq[Collision] {
 	return func(yield func(Collision) bool) {
 		var w workspace
 		for entry := range r.labels.All() {
 			if !r.labels.Has(entry, mayCollide) {
 				continue
+			}
+			if ctx.Err() != nil {
+				return
 			}
 			for _, blocker := range r.blockers(entry, &w) {
 				// A pair that blocks both ways is reported from its later label.

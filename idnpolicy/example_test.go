@@ -1,6 +1,7 @@
 package idnpolicy_test
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"log"
@@ -39,7 +40,7 @@ func ExamplePolicy_Variants() {
 func ExampleRegistry() {
 	builder := idnpolicy.NewBuilder(idnpolicy.Dogri())
 	for row, label := range []string{"किताब", "पता", "पत्ता"} {
-		if err := builder.Add(label, int64(row)); err != nil {
+		if _, err := builder.Add(label, int64(row)); err != nil {
 			log.Fatal(err)
 		}
 	}
@@ -47,7 +48,7 @@ func ExampleRegistry() {
 
 	fmt.Println(registry.Check("किताब"))
 	fmt.Println(registry.Check("कित्ताब"))
-	for collision := range registry.Collisions() {
+	for collision := range registry.Collisions(context.Background()) {
 		fmt.Println("rows", collision.References, "collide")
 	}
 	// Output:

@@ -25,7 +25,7 @@ func FuzzLabel(f *testing.F) {
 		}
 		aLabel, err := idnpolicy.ToASCII(label)
 		if err != nil {
-			if verdict(err) != verdict(validity) {
+			if validity == nil || verdict(err) != verdict(validity) && verdict(err) != "repertoire" {
 				t.Fatalf("ToASCII says %v, the policies %v", err, validity)
 			}
 			return
@@ -34,8 +34,8 @@ func FuzzLabel(f *testing.F) {
 		if err != nil {
 			t.Fatalf("%s does not decode: %v", aLabel, err)
 		}
-		// x/net/idna splits at dots, and decodes a U-label that starts with xn-- again.
-		if !strings.ContainsAny(uLabel, ".\ufffd") && !strings.HasPrefix(uLabel, "xn--") {
+		// x/net/idna can refuse U+FFFD, and decodes a U-label that starts with xn-- again.
+		if !strings.Contains(uLabel, "\ufffd") && !strings.HasPrefix(uLabel, "xn--") {
 			if want, err := idna.Punycode.ToASCII(uLabel); err != nil || want != aLabel {
 				t.Fatalf("%q is %s to us, and to x/net/idna %s, %v", uLabel, aLabel, want, err)
 			}

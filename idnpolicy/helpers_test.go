@@ -48,7 +48,7 @@ func variants(p *idnpolicy.Policy, label string) []string {
 func register(labels []string, policies ...*idnpolicy.Policy) *idnpolicy.Registry {
 	b := idnpolicy.NewBuilder(policies...)
 	for i, label := range labels {
-		_ = b.Add(label, int64(i))
+		_, _ = b.Add(label, int64(i))
 	}
 	return b.Build()
 }

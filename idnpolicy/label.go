@@ -18,6 +18,7 @@ var (
 	notUTF8      = &engine.Fault{Rule: string(RulePunycode), Reason: "neither an A-label nor UTF-8"}
 	undecodable  = &engine.Fault{Rule: string(RulePunycode), Reason: "what follows xn-- does not decode"}
 	nothingCoded = &engine.Fault{Rule: string(RulePunycode), Reason: "what follows xn-- holds nothing beyond ASCII"}
+	dotInLabel   = &engine.Fault{Rule: string(RuleRepertoire), Reason: "dot", Remedy: "give one label, not a name"}
 	emptyLabel   = &engine.Fault{Rule: string(RuleLength), Reason: "the label is empty"}
 	longLabel    = &engine.Fault{Rule: string(RuleLength), Reason: "the label is over 63 octets in its ASCII form"}
 )
@@ -25,8 +26,9 @@ var (
 // ToASCII returns the lower-case A-label of a U-label. ASCII input is only
 // lowered. It applies no policy, and does not normalize.
 //
-// A failure is an [*Error] with RulePunycode or RuleLength. A label that is
-// merely too long is returned beside the error, if it is under 1,024 octets.
+// A failure is an [*Error]: RulePunycode, RuleLength, or RuleRepertoire for a dot,
+// since a label is not a name. With the last two, what the input converts to is
+// returned too, if it is under 1,024 octets.
 func ToASCII(label string) (string, error) {
 	w := getWorkspace()
 	defer w.release()
@@ -34,13 +36,11 @@ func ToASCII(label string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	if _, err := decode(w.codePoints[:], ascii); err != nil {
-		if err.Rule == RuleLength {
-			return string(ascii), err
-		}
+	codePoints, err := decode(w.codePoints[:], ascii)
+	if err != nil && err.Rule == RulePunycode {
 		return "", err
 	}
-	return string(ascii), nil
+	return string(ascii), oneLabel(codePoints, err)
 }
 
 // ToUnicode returns the U-label of a label as the DNS carries it: an A-label or
@@ -54,10 +54,18 @@ func ToUnicode(label string) (string, error) {
 		return "", newError(notASCII, nil, 0)
 	}
 	codePoints, err := decode(w.codePoints[:], ascii)
+	return string(codePoints), oneLabel(codePoints, err)
+}
+
+// oneLabel passes on an error of decode, and catches a name given for a label.
+func oneLabel(codePoints []rune, err *Error) error {
 	if err != nil {
-		return string(codePoints), err
+		return err
 	}
-	return string(codePoints), nil
+	if i := slices.Index(codePoints, '.'); i >= 0 {
+		return newError(dotInLabel, codePoints, i+1)
+	}
+	return nil
 }
 
 // A workspace holds the buffers for judging one label. They are pooled because

@@ -116,3 +116,13 @@ func TestVariantsStopAtTheLimit(t *testing.T) {
 		}
 	}
 }
+
+func TestANameIsNotTakenForALabel(t *testing.T) {
+	_, toASCII := idnpolicy.ToASCII("किताब.भारत")
+	_, toUnicode := idnpolicy.ToUnicode("xn--11b.xn--h2brj9c")
+	for _, err := range []error{toASCII, toUnicode} {
+		if err == nil || !strings.HasSuffix(err.Error(), "give one label, not a name") {
+			t.Errorf("got %v", err)
+		}
+	}
+}

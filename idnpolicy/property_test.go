@@ -106,7 +106,7 @@ func TestRegistryAgreesWithBruteForce(t *testing.T) {
 		}
 
 		var collisions [][2]int64
-		for collision := range registry.Collisions() {
+		for collision := range registry.Collisions(t.Context()) {
 			collisions = append(collisions, collision.References)
 		}
 		byReferences := func(a, b [2]int64) int { return slices.Compare(a[:], b[:]) }

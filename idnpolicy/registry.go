@@ -16,7 +16,7 @@ const (
 
 // A Registry is the labels registered under one zone, and the policies that
 // judge them. It comes from a [Builder], is immutable, and is safe for
-// concurrent use.
+// concurrent use. To follow new registrations, build another and swap it in.
 type Registry struct {
 	policies []*Policy
 	labels   *labelset.Set
@@ -54,6 +54,9 @@ func (r *Registry) Labels() iter.Seq[string] {
 // accepts both makes it a blocked variant of a registered label. Of several such
 // labels the error names the first in code point order, under the first policy.
 //
+// A ruleset may block in one direction only, so a label that passes can still
+// block a registered one, and would then be a [Collision] with it.
+//
 // A valid registered label in ASCII costs one look-up and no allocation.
 func (r *Registry) Check(label string) error {
 	var buf [engine.MaxLabel]byte
@@ -62,11 +65,13 @@ func (r *Registry) Check(label string) error {
 			return r.checkASCII(ascii)
 		}
 	}
-	ascii, err := ToASCII(label)
+	w := getWorkspace()
+	defer w.release()
+	ascii, err := w.toASCII(label)
 	if err != nil {
 		return err
 	}
-	return r.checkASCII([]byte(ascii))
+	return r.checkASCII(ascii)
 }
 
 func (r *Registry) checkASCII(ascii []byte) error {

@@ -19,8 +19,10 @@ func TestTeluguVariantsAreNotTransitive(t *testing.T) {
 
 func TestAnInvalidRegisteredLabelStaysInvalidAndBlocksNothing(t *testing.T) {
 	b := idnpolicy.NewBuilder(idnpolicy.Dogri())
-	if got := verdict(b.Add("त्त्त", 0)); got != "repeat" {
-		t.Errorf("Add: got %s", got)
+	for _, wantNew := range []bool{true, false} {
+		if isNew, err := b.Add("त्त्त", 0); verdict(err) != "repeat" || isNew != wantNew {
+			t.Errorf("Add: got %t, %v", isNew, err)
+		}
 	}
 	registry := b.Build()
 	if got := verdict(registry.Check("त्त्त")); got != "repeat" || registry.Len() != 1 {
@@ -41,7 +43,7 @@ func TestSpellingsOfOneLabelCountOnce(t *testing.T) {
 func TestABuiltRegistryDoesNotChange(t *testing.T) {
 	b := idnpolicy.NewBuilder(idnpolicy.Dogri())
 	empty := b.Build()
-	if err := b.Add("किताब", 0); err != nil {
+	if _, err := b.Add("किताब", 0); err != nil {
 		t.Fatal(err)
 	}
 	if err := empty.Check("कित्ताब"); err != nil || empty.Len() != 0 {

@@ -4,10 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"time"
 
-	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
 )
@@ -62,7 +59,7 @@ func (l *loader) loadFiles() error {
 }
 
 // fileJob loads a setting's files again whenever one that it opened changes.
-func (l *loader) fileJob(setting fileSetting, load func(lists.Reader) error) *job {
+func (l *loader) fileJob(setting fileSetting, load func(context.Context, lists.Reader) error) *job {
 	var watched watchedFiles
 	return &job{
 		zones:   l.zones,
@@ -71,7 +68,7 @@ func (l *loader) fileJob(setting fileSetting, load func(lists.Reader) error) *jo
 		load: func(ctx context.Context) error {
 			files := watchedFiles{}
 			var notes []string
-			err := load(lists.Reader{
+			err := load(ctx, lists.Reader{
 				Open:   files.opener(ctx, min(l.reload, maxSettle)),
 				Origin: judge.Origin(l.zoneNames),
 				Note:   func(place lists.Place, note string) { notes = append(notes, fmt.Sprintf("%s: %s", place, note)) },
@@ -89,7 +86,7 @@ func (l *loader) fileJob(setting fileSetting, load func(lists.Reader) error) *jo
 	}
 }
 
-func (l *loader) loadRulesets(reader lists.Reader) error {
+func (l *loader) loadRulesets(_ context.Context, reader lists.Reader) error {
 	policies, err := judge.LoadPolicies(l.builtIn, l.rulesets.paths, reader.Open)
 	if err != nil {
 		return err
@@ -99,7 +96,7 @@ func (l *loader) loadRulesets(reader lists.Reader) error {
 	return nil
 }
 
-func (l *loader) loadAllowlist(reader lists.Reader) error {
+func (l *loader) loadAllowlist(_ context.Context, reader lists.Reader) error {
 	var outside judge.Findings
 	allow, err := judge.LoadAllowlist(l.allowed, l.allowedFiles.paths, l.zoneNames, reader, outside.AddEntry)
 	if err != nil {
@@ -130,8 +127,8 @@ func (l *loader) applySettings() {
 	}
 }
 
-func (l *loader) loadLists(reader lists.Reader) error {
-	return l.buildRegistries(l.zones, true, func(add func(lists.Entry) error) error {
+func (l *loader) loadLists(ctx context.Context, reader lists.Reader) error {
+	return l.buildRegistries(ctx, l.zones, true, func(add func(lists.Entry) error) error {
 		for _, path := range l.registered.paths {
 			if err := reader.Read(path, add); err != nil {
 				return err
@@ -139,53 +136,4 @@ func (l *loader) loadLists(reader lists.Reader) error {
 		}
 		return nil
 	})
-}
-
-// maxCollisions bounds the count, since n labels can make n²/2 pairs.
-const maxCollisions = 1_000_000
-
-// buildRegistries swaps in new registries for the zones, if read succeeds, and
-// reports the names that enforcement would take down.
-func (l *loader) buildRegistries(zones []*zone, warnOutside bool, read func(add func(lists.Entry) error) error) error {
-	var names []string
-	invalid := map[string]*judge.Findings{}
-	for _, z := range zones {
-		names = append(names, z.name)
-		invalid[z.name] = &judge.Findings{}
-	}
-	var outside judge.Findings
-	collector := judge.NewCollector(l.settings, names)
-	collector.Invalid = func(z *judge.Zone, e lists.Entry, violation *idnpolicy.Error) {
-		invalid[z.Name].AddInvalid(e, violation)
-	}
-	if warnOutside {
-		collector.Outside = outside.AddEntry
-	}
-	if err := read(collector.Add); err != nil {
-		return err
-	}
-
-	warnOf(&outside, "Registered names that lie outside the zones, skipped")
-	for i, rules := range collector.Finish() {
-		var collisions judge.Findings
-		for pair := range collector.Collisions(rules) {
-			if collisions.AddCollision(pair); collisions.Count == maxCollisions {
-				break
-			}
-		}
-		zones[i].current.Store(&snapshot{rules, invalid[rules.Name].Count, collisions.Count, time.Now()})
-		zones[i].awaited.Store(false)
-
-		zone := dnsname.Describe(rules.Name)
-		log.Infof("Zone %s: loaded %d registered labels", zone, rules.Registry.Len())
-		warnOf(invalid[rules.Name], "Zone "+zone+": registered names that are invalid, and not on the allow list")
-		warnOf(&collisions, "Zone "+zone+": collisions, where both registered variants resolve")
-	}
-	return nil
-}
-
-func warnOf(findings *judge.Findings, kind string) {
-	if findings.Count > 0 {
-		log.Warningf("%s: %s", kind, findings)
-	}
 }

@@ -9,7 +9,10 @@ import (
 	"runtime"
 	"strings"
 	"testing"
+	"time"
 
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
 )
 
@@ -145,4 +148,17 @@ func TestIncludedFilesAreWatched(t *testing.T) {
 	testenv.Replace(t, included, "पता NS a.\n")
 	h.reload()
 	expect(t, h, blocksPata)
+}
+
+func TestCountingCollisionsCannotHoldALoadUp(t *testing.T) {
+	collector := judge.NewCollector(judge.Zone{}, []string{bharat})
+	must(t, lists.Reader{}.Read(list(t, "पता\nपत्ता\n"), collector.Add))
+	zone := collector.Finish()[0]
+	for patience, want := range map[time.Duration]int{time.Hour: 1, 0: 0} {
+		logged.take()
+		got := countCollisions(t.Context(), collector, zone, patience).Count
+		if warned := strings.Contains(logged.take(), "stopped counting"); got != want || warned != (want == 0) {
+			t.Errorf("within %v: counted %d, warned %t", patience, got, warned)
+		}
+	}
 }

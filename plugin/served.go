@@ -136,7 +136,7 @@ func (s *servedZone) changed() bool {
 }
 
 func (s *servedZone) load(ctx context.Context, l *loader) error {
-	return l.buildRegistries([]*zone{s.zone}, false, func(add func(lists.Entry) error) error {
+	return l.buildRegistries(ctx, []*zone{s.zone}, false, func(add func(lists.Entry) error) error {
 		previous, cut := "", ""
 		soa, err := s.each(0, func(rr dns.RR) error {
 			owner := rr.Header().Name

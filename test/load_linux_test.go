@@ -53,7 +53,8 @@ func newLab(b *testing.B) *lab {
 	builder := idnpolicy.NewBuilder(idnpolicy.Dogri())
 	var variants []string
 	for _, word := range testenv.Devanagari.Words(2*delegations, 1) {
-		if len(l.registered) < delegations && builder.Add(word, 0) == nil {
+		if len(l.registered) < delegations && idnpolicy.Dogri().Check(word) == nil {
+			register(b, builder, word)
 			l.registered = append(l.registered, ascii(word)+bharat)
 			some, _, _ := idnpolicy.Dogri().Variants(word, 1)
 			variants = append(variants, some...)

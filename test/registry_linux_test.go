@@ -40,10 +40,16 @@ func loadList(b *testing.B, path string) *idnpolicy.Registry {
 	collector := judge.NewCollector(judge.Zone{}, []string{judge.TeluguTLD})
 	must(b, lists.Reader{}.Read(path, collector.Add))
 	zone := collector.Finish()[0]
-	for range collector.Collisions(zone) {
+	for range collector.Collisions(b.Context(), zone) {
 		// Finding them is the work.
 	}
 	return zone.Registry
+}
+
+func register(b *testing.B, builder *idnpolicy.Builder, label string) {
+	b.Helper()
+	_, err := builder.Add(label, 0)
+	must(b, err)
 }
 
 func liveHeap() float64 {
@@ -147,19 +153,23 @@ func BenchmarkRulesets(b *testing.B) {
 	must(b, err)
 	builder := idnpolicy.NewBuilder(policy)
 	for _, word := range testenv.Devanagari.Words(large, 1) {
-		must(b, builder.Add(word, 0))
+		register(b, builder, word)
 	}
 	hostile := hostileLabels(b, builder)
-	// These all block each other, and each fails to block the query only at its end.
-	crowd, _, _ := policy.Variants(strings.Repeat("खां", 7)+"गं", 100)
-	for _, label := range crowd {
-		must(b, builder.Add(label, 0))
+	// Each of these looks like the query up to its nuktas, and none is a variant of it.
+	const crowd = 1000
+	alike := func(n int) string {
+		bits := fmt.Sprintf("%010b", n)
+		return strings.NewReplacer("0", "ऎ", "1", "ऐ").Replace(bits) + strings.NewReplacer("0", "क", "1", "क\u093c").Replace(bits)
+	}
+	for n := 1; n <= crowd; n++ {
+		register(b, builder, alike(n))
 	}
 	registry, words := builder.Build(), aLabels(testenv.HindiWords(b))
 
 	contestants := []func() float64{
 		perLabel(words, toUnicode), perLabel(words, policy.Check), perLabel(words, registry.Check),
-		perLabel(slices.Repeat(aLabels([]string{strings.Repeat("खां", 7) + "ग"}), 100), registry.Check),
+		perLabel(slices.Repeat(aLabels([]string{alike(0)}), 10), registry.Check),
 	}
 	for _, label := range hostile {
 		contestants = append(contestants, perLabel(slices.Repeat([]string{label}, 100), registry.Check))
@@ -171,7 +181,8 @@ func BenchmarkRulesets(b *testing.B) {
 	t.atMost("Decoding and checking a Hindi word under und-Deva: time against `idna.Registration.ToUnicode`", c[1].over(c[0]), 2)
 	t.atMost(fmt.Sprintf("Among 1,000,000 labels, the worst of %d constructed ones against a word (%.1f µs against %.2f)",
 		len(hostile), 1e6*worst.mean(), 1e6*c[2].mean()), worst.over(c[2]), 100)
-	t.note("A near miss of 100 registered labels that all collide, against a word", c[3].over(c[2]).String())
+	t.atMost(fmt.Sprintf("The same when 1,000 of the registered labels are also constructed, to be near misses of one query (%.0f µs)", 1e6*c[3].mean()),
+		c[3].over(c[2]), 100)
 	t.print(b)
 }
 
@@ -185,12 +196,12 @@ func hostileLabels(b *testing.B, builder *idnpolicy.Builder) []string {
 		{"कां", "कऻ"}, {"कऻ", "कां"}, {"कां", "का़ं"}, {"का़ं", "कां"}, {"काँ", "कॉं"}, {"कँ", "कॅं"}, {"कं", "कऺ"},
 		{"आं", "ॴ"}, {"ॴ", "आ़ं"}, {"आ", "आ़"}, {"आ़", "आ"}, {"आँ", "ऑं"}, {"ओ", "ओ़"}, {"ऐ", "ऎ"}, {"1", "१"}, {"१", "1"}, {"प्टे", "प्टॆ"},
 	} {
-		for _, ends := range [][2]string{{"क", "क"}, {"खं", "ख"}, {"ग", "ग़"}} {
+		for _, ends := range [][2]string{{"क", "क"}, {"खं", "ख"}, {"ग", "ग़"}, {"ग़", "ग"}} {
 			for n := 59; n > 0; n-- {
 				registered, query := strings.Repeat(pair[0], n)+ends[0], strings.Repeat(pair[1], n)+ends[1]
 				_, tooLong := idnpolicy.ToASCII(registered)
 				if label, err := idnpolicy.ToASCII(query); err == nil && tooLong == nil {
-					must(b, builder.Add(registered, 0))
+					register(b, builder, registered)
 					labels = append(labels, label)
 					break
 				}

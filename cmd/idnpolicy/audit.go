@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"maps"
 	"slices"
 	"strings"
@@ -130,7 +131,7 @@ func (a *audit) addInvalid(zone *judge.Zone, e lists.Entry, violation *idnpolicy
 // eachCollision finds the pairs anew, as there can be more of them than of names.
 func (a *audit) eachCollision(visit func(*judge.Zone, [2]lists.Entry)) {
 	for _, zone := range a.zones {
-		for pair := range a.collector.Collisions(zone) {
+		for pair := range a.collector.Collisions(context.Background(), zone) {
 			visit(zone, pair)
 		}
 	}

@@ -87,7 +87,7 @@ func (cmd variantsCommand) Run(c *console) error {
 func (c *console) printVariants(label string, variants []judge.Variant, truncated bool) {
 	c.printf("%s blocks %s", dnsname.Describe(label+"."), plural(len(variants), "variant"))
 	if truncated {
-		c.printf(", and may block more: the list stops at --limit")
+		c.printf(", and may block more: the search stops at --limit")
 	}
 	c.printf("\n")
 	width := 0

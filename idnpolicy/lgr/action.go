@@ -2,6 +2,7 @@ package lgr
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/engine"
@@ -16,6 +17,8 @@ const (
 	unmapped typeSet = 1 << iota
 	// otherType is a mapping with no type, or one that no action names.
 	otherType
+	invalidType
+	blockedType
 
 	maxTypes = 62
 )
@@ -25,6 +28,11 @@ const (
 	invalid = "invalid"
 	blocked = "blocked"
 )
+
+// miscased catches "Blocked", which would be some other disposition, and pass.
+func miscased(word string) bool {
+	return word != invalid && word != blocked && (strings.EqualFold(word, invalid) || strings.EqualFold(word, blocked))
+}
 
 // An action is an <action>, or one of the default actions.
 type action struct {
@@ -40,20 +48,22 @@ type action struct {
 
 func (c *compiler) compileAction(e *element) error {
 	a := action{disposition: e.attr("disp"), negated: e.has("not-match")}
-	if len(strings.Fields(a.disposition)) > 1 {
-		return e.errorf("disp takes one disposition, not %q", a.disposition)
+	if len(strings.Fields(a.disposition)) > 1 || miscased(a.disposition) {
+		return e.errorf("disp takes one disposition, in lower case, not %q", a.disposition)
 	}
 	reason := fmt.Sprintf("the action on line %d makes every label that gets that far invalid", e.line)
 	for _, trigger := range []string{"any-variant", "all-variants", "only-variants"} {
+		if e.has(trigger) {
+			reason = "has the variant type " + e.attr(trigger)
+		}
 		for name := range strings.FieldsSeq(e.attr(trigger)) {
 			if c.types[name] == 0 && len(c.types) == maxTypes {
-				return e.errorf("over the limit of %d variant types in the actions of a ruleset", maxTypes)
+				return e.errorf("over the limit of 60 variant types, besides invalid and blocked, in the actions of a ruleset")
 			}
 			if c.types[name] == 0 {
 				c.types[name] = otherType << (len(c.types) + 1)
 			}
 			a.trigger, a.types = trigger, a.types|c.types[name]
-			reason = "has the variant type " + e.attr(trigger)
 		}
 	}
 	if name := e.attr("match") + e.attr("not-match"); name != "" {
@@ -120,14 +130,19 @@ func (r *ruleset) firstAction(m *matcher, types typeSet) (a *action, position in
 	return nil, 0
 }
 
+// leadingInvalid returns the actions that no other disposition can get ahead of.
+func (r *ruleset) leadingInvalid() []action {
+	if i := slices.IndexFunc(r.actions, func(a action) bool { return a.disposition != invalid }); i >= 0 {
+		return r.actions[:i]
+	}
+	return r.actions
+}
+
 // dooms reports whether every label that starts with prefix is invalid. Rules
 // have no negation inside, so what matches a prefix matches all that extend it.
 func (r *ruleset) dooms(prefix []rune) bool {
 	m := matcher{label: prefix, unfinished: true}
-	for _, a := range r.actions {
-		if a.disposition != invalid {
-			break
-		}
+	for _, a := range r.leadingInvalid() {
 		if a.rule != nil && !a.negated && a.trigger == "" && m.ends(a.rule) != 0 {
 			return true
 		}

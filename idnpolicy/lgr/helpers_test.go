@@ -49,7 +49,7 @@ func verdict(err error) string {
 func register(p *idnpolicy.Policy, labels ...string) *idnpolicy.Registry {
 	b := idnpolicy.NewBuilder(p)
 	for i, label := range labels {
-		_ = b.Add(label, int64(i))
+		_, _ = b.Add(label, int64(i))
 	}
 	return b.Build()
 }

@@ -5,7 +5,8 @@
 // [idnpolicy.RuleRepertoire]. A failed context, or an action with the disposition
 // "invalid", breaks [idnpolicy.RuleLGR], and the message names the ruleset's own
 // rule. What a ruleset accepts but IDNA2008 forbids breaks [idnpolicy.RuleIDNA].
-// Only variants with the disposition "blocked" count as variants.
+// Only variants with the disposition "blocked" count as variants. A label that an
+// action calls "blocked" on its own, with nothing registered, is valid.
 //
 // A ruleset is compiled when it is loaded. Checking a label, or finding the one
 // that blocks it, never backtracks and never lists variants.
@@ -14,6 +15,7 @@ package lgr
 import (
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/handle"
@@ -66,7 +68,7 @@ func compile(root *element) (*ruleset, error) {
 		classes: map[string]codePoints{},
 		derived: map[string]codePoints{},
 		rules:   map[string]*pattern{},
-		types:   map[string]typeSet{},
+		types:   map[string]typeSet{invalid: invalidType, blocked: blockedType},
 	}
 	c.unicodeVersion = root.child("meta").child("unicode-version").content()
 	// Classes need the tags of the repertoire, and its contexts need the rules.
@@ -79,6 +81,7 @@ func compile(root *element) (*ruleset, error) {
 	if err := c.compileRepertoire(); err != nil {
 		return nil, err
 	}
+	c.dropDeadMappings()
 	c.idna = newIDNARules(c.alphabet, len(c.known))
 	return c.ruleset, nil
 }
@@ -104,6 +107,9 @@ func (c *compiler) compileRules(rules *element) error {
 
 func define[T *pattern | codePoints](definitions map[string]T, e *element, compile func(*element) (T, error)) error {
 	name := e.attr("name")
+	if len(strings.Fields(name)) > 1 {
+		return e.errorf("the name %q has a space in it", name)
+	}
 	if _, taken := definitions[name]; taken {
 		return e.errorf("the name %q is defined twice", name)
 	}

@@ -140,8 +140,8 @@ func (c *compiler) compileRepertoire() (err error) {
 
 func (c *compiler) compileMapping(v *element) (m mapping, err error) {
 	name := v.attr("type")
-	if strings.HasPrefix(name, "_") || len(strings.Fields(name)) > 1 {
-		return m, v.errorf("the type %q may not start with _ or have spaces", name)
+	if strings.HasPrefix(name, "_") || len(strings.Fields(name)) > 1 || miscased(name) {
+		return m, v.errorf("the type %q may not start with _, have spaces, or be a disposition in upper case", name)
 	}
 	if m.types = c.types[name]; m.types == 0 {
 		m.types = otherType
@@ -159,11 +159,43 @@ func (c *compiler) addMapping(d declaration, m mapping, typeName string) {
 		// Such a mapping is there for symmetry alone (section 5.3.3).
 	case slices.Equal(m.to, d.sequence):
 		d.member.reflexive = append(d.member.reflexive, m)
-	case slices.ContainsFunc(m.to, func(r rune) bool { return !c.known.has(r) }):
-		// A label that has the target is invalid (section 8.3).
 	default:
 		d.member.mappings = append(d.member.mappings, m)
-		c.allMappings = append(c.allMappings, engine.Mapping{From: d.sequence, To: m.to})
+	}
+}
+
+// dropDeadMappings removes those from or to a code point that no valid label has:
+// one that is not listed, or is listed as out of repertoire (section 7.2.1). The
+// searches for variants would waste their time on them.
+func (c *compiler) dropDeadMappings() {
+	var fatal typeSet
+	for _, a := range c.leadingInvalid() {
+		if a.rule == nil && a.trigger == "any-variant" {
+			fatal |= a.types
+		}
+	}
+	outside := map[rune]bool{}
+	for _, d := range c.declarations {
+		if len(d.sequence) == 1 && slices.ContainsFunc(d.member.reflexive, func(m mapping) bool { return m.context == nil && m.types&fatal != 0 }) {
+			outside[d.sequence[0]] = true
+		}
+	}
+	for _, d := range c.declarations {
+		if len(d.sequence) > 1 { // within a sequence, a code point's own mappings do not count
+			for _, r := range d.sequence {
+				delete(outside, r)
+			}
+		}
+	}
+
+	dead := func(r rune) bool { return outside[r] || !c.known.has(r) }
+	for _, d := range c.declarations {
+		d.member.mappings = slices.DeleteFunc(d.member.mappings, func(m mapping) bool {
+			return slices.ContainsFunc(d.sequence, dead) || slices.ContainsFunc(m.to, dead)
+		})
+		for _, m := range d.member.mappings {
+			c.allMappings = append(c.allMappings, engine.Mapping{From: d.sequence, To: m.to})
+		}
 	}
 }
 

@@ -2,6 +2,7 @@ package lgr
 
 import (
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -17,6 +18,8 @@ type form struct {
 	minChildren, maxChildren int
 	text                     bool
 }
+
+var versionSyntax = regexp.MustCompile(`^\d+\.\d+\.\d+$`)
 
 const many = math.MaxInt
 
@@ -99,6 +102,9 @@ func checkSchema(root *element) error {
 	}
 	if root.child("data") == nil {
 		return root.errorf("has no <data>")
+	}
+	if version := root.child("meta").child("unicode-version"); version != nil && !versionSyntax.MatchString(version.content()) {
+		return version.errorf("%.20q is not a version like 11.0.0", version.content())
 	}
 	order := []string{"meta", "data", "rules"}
 	for _, section := range root.children {

@@ -46,6 +46,10 @@ func TestBlockedVariants(t *testing.T) {
 		"null source for symmetry": {
 			`<char cp=""><var cp="0062" type="invalid"/></char><char cp="0061"/><char cp="0062"><var cp="" type="blocked"/></char>`, "", "ab", "a",
 		},
+		"out-of-repertoire targets": {
+			fmt.Sprintf(ab, "blocked") + `<char cp="0068"><var cp="0069" type="blocked"/></char><char cp="0069"><var cp="0069" type="out"/></char>`,
+			`<action disp="invalid" any-variant="out"/>`, strings.Repeat("h", 40) + "a", strings.Repeat("h", 40) + "b",
+		},
 		"target outside the repertoire": {`<char cp="0061"><var cp="4E00" type="blocked"/></char>`, "", "a", ""},
 	} {
 		p := load(t, document(tc.data, tc.rules))
@@ -137,7 +141,7 @@ func TestRegistryAgreesWithBruteForce(t *testing.T) {
 				rt.Fatalf("%s: got %s, want %s", query, got, want)
 			}
 		}
-		for c := range registry.Collisions() {
+		for c := range registry.Collisions(t.Context()) {
 			pair := [2]string{slices.Min(c.Labels[:]), slices.Max(c.Labels[:])}
 			if !collisions[pair] {
 				rt.Fatalf("%v is no collision, or came twice", pair)

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"golang.org/x/text/encoding/unicode"
@@ -13,6 +14,10 @@ import (
 )
 
 const namespace = "urn:ietf:params:xml:ns:lgr-1.0"
+
+// plumbing holds the namespaces whose attributes say nothing about labels. One
+// with any other prefix is kept, for checkSchema to refuse.
+var plumbing = []string{"xmlns", "http://www.w3.org/XML/1998/namespace", "http://www.w3.org/2001/XMLSchema-instance"}
 
 const (
 	maxSize     = 32 << 20
@@ -146,8 +151,7 @@ func (t *treeBuilder) add(token xml.Token, line int) error {
 		}
 		e := &element{name: token.Name.Local, line: line}
 		for _, a := range token.Attr {
-			// Those of other namespaces, such as xsi:schemaLocation, say nothing about labels.
-			if a.Name.Space == "" && a.Name.Local != "xmlns" || a.Name.Space == namespace {
+			if a.Name != (xml.Name{Local: "xmlns"}) && !slices.Contains(plumbing, a.Name.Space) {
 				e.attrs = append(e.attrs, attribute{strings.TrimPrefix(a.Name.Space+":"+a.Name.Local, ":"), strings.TrimSpace(a.Value)})
 			}
 		}

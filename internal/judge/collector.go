@@ -1,6 +1,7 @@
 package judge
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"iter"
@@ -105,11 +106,11 @@ func (c *Collector) register(zone, labels string, e lists.Entry) error {
 	b := c.builder(zone)
 	_, label := dnsname.CutLast(labels)
 	// A label with escapes goes in as it is: no policy accepts it either way.
-	err := b.Add(label, c.reference(e.Place))
+	isNew, err := b.Add(label, c.reference(e.Place))
 	if errors.Is(err, idnpolicy.ErrTooManyLabels) {
 		return fmt.Errorf("%s is %w", dnsname.Describe(zone), err)
 	}
-	if err != nil && label != "*" { // a wildcard is nobody's site
+	if isNew && err != nil && label != "*" { // a wildcard is nobody's site
 		e.Name = dnsname.Join(label, zone)
 		if violation := b.zone.Judge(e.Name).Violation; violation != nil {
 			c.Invalid(b.zone, e, violation)
@@ -136,7 +137,7 @@ func (c *Collector) ShareBareLabels() error {
 	// Build empties the builder of the root, and the loop fills it again.
 	for label := range c.builder(dnsname.Root).Build().Labels() {
 		for _, b := range c.builders {
-			if err := b.Add(label, 0); errors.Is(err, idnpolicy.ErrTooManyLabels) {
+			if _, err := b.Add(label, 0); errors.Is(err, idnpolicy.ErrTooManyLabels) {
 				return err
 			}
 		}
@@ -153,10 +154,10 @@ func (c *Collector) Finish() []*Zone {
 	return slices.Clone(c.zones)
 }
 
-// Collisions yields the colliding pairs of a finished zone.
-func (c *Collector) Collisions(zone *Zone) iter.Seq[[2]lists.Entry] {
+// Collisions yields the colliding pairs of a finished zone, until ctx ends.
+func (c *Collector) Collisions(ctx context.Context, zone *Zone) iter.Seq[[2]lists.Entry] {
 	return func(yield func([2]lists.Entry) bool) {
-		for collision := range zone.Registry.Collisions() {
+		for collision := range zone.Registry.Collisions(ctx) {
 			var pair [2]lists.Entry
 			for i, reference := range collision.References {
 				pair[i].Name = dnsname.Join(collision.Labels[i], zone.Name)

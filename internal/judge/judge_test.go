@@ -93,7 +93,7 @@ func TestCollector(t *testing.T) {
 				line += " " + dnsname.UnicodeLabel(label)
 			}
 			got = append(got, line)
-			for pair := range c.Collisions(zone) {
+			for pair := range c.Collisions(t.Context(), zone) {
 				got = append(got, fmt.Sprint("collision ", pair[0].Place, " ", pair[1].Place))
 			}
 		}

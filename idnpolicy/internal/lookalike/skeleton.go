@@ -6,72 +6,109 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/engine"
 )
 
-// A skeleton merges or erases code points until every mapping has equal sides.
-// Variants therefore always have the same skeleton. The converse does not hold,
-// so a skeleton can rule a pair out, and can never prove one.
+// A skeleton merges, expands or erases code points until every mapping has equal
+// sides. Variants therefore always have the same skeleton. The converse does not
+// hold, so a skeleton can rule a pair out, and can never prove one.
 //
-// It is indexed by code point. Those beyond its end stand for themselves.
-type skeleton []rune
+// Only its hash is ever needed. So for each code point it holds what that does to
+// the hash; those beyond its end stand for themselves.
+type skeleton []effect
 
-const erased rune = -1
+// An effect turns a hash h into h*scale + offset.
+type effect struct{ scale, offset uint64 }
+
+const multiplier = 0x9E3779B97F4A7C15 // 2⁶⁴ divided by the golden ratio
 
 func newSkeleton(mappings []engine.Mapping) skeleton {
-	var s skeleton
-	for _, m := range mappings {
-		for _, r := range slices.Concat(m.From, m.To) {
-			for len(s) <= int(r) {
-				s = append(s, rune(len(s)))
-			}
-		}
-	}
 	// Short mappings say most plainly what to merge, which keeps the skeleton fine.
 	mappings = slices.Clone(mappings)
 	slices.SortStableFunc(mappings, func(a, b engine.Mapping) int {
 		return len(a.From) + len(a.To) - len(b.From) - len(b.To)
 	})
-	for _, m := range mappings {
-		s.equate(m.From, m.To)
+	if s, ok := solve(mappings, true); ok {
+		return s
 	}
-	for r := range s {
-		s[r] = s.root(rune(r))
-	}
+	s, _ := solve(mappings, false)
 	return s
 }
 
-// equate gives two texts the same skeleton. Later merges cannot part them again.
-func (s skeleton) equate(a, b []rune) {
-	for {
-		a, b = trimShared(s.reduce(a), s.reduce(b))
+// hash needs no secret: labels that share one are only looked at more closely.
+func (s skeleton) hash(label []rune) uint32 {
+	sum := uint64(1)
+	for _, r := range label {
+		e := effect{multiplier, uint64(r)}
+		if int(r) < len(s) {
+			e = s[r]
+		}
+		sum = sum*e.scale + e.offset
+	}
+	return uint32((sum ^ sum>>32) * multiplier >> 32)
+}
+
+// maxExpansion bounds what one code point may stand for. Expansions of
+// expansions could otherwise grow exponentially.
+const maxExpansion = 8
+
+// A solver holds what each code point has been replaced by.
+type solver struct {
+	replacements map[rune][]rune
+	mayExpand    bool
+	overgrown    bool
+}
+
+// solve fails if expansions get out of hand. Without them it cannot.
+func solve(mappings []engine.Mapping, mayExpand bool) (skeleton, bool) {
+	v := solver{replacements: map[rune][]rune{}, mayExpand: mayExpand}
+	for _, m := range mappings {
+		v.equate(m.From, m.To)
+	}
+	var s skeleton
+	for r := range v.replacements {
+		for len(s) <= int(r) {
+			s = append(s, effect{multiplier, uint64(len(s))})
+		}
+		s[r] = effect{1, 0}
+		for _, final := range v.reduce([]rune{r}) {
+			s[r] = effect{s[r].scale * multiplier, s[r].offset*multiplier + uint64(final)}
+		}
+	}
+	return s, !v.overgrown
+}
+
+// equate gives two texts the same skeleton, which no later replacement can undo.
+// Each round does away with one code point, so it ends.
+func (v *solver) equate(a, b []rune) {
+	for !v.overgrown {
+		if a, b = trimShared(v.reduce(a), v.reduce(b)); len(a) > len(b) {
+			a, b = b, a
+		}
 		switch {
-		case len(a) == 0 && len(b) == 0:
+		case len(b) == 0:
 			return
 		case len(a) == 0:
-			s[b[0]] = erased
-		case len(b) == 0:
-			s[a[0]] = erased
+			v.replacements[b[0]] = nil
+		case len(a) == 1 && len(b) > 1 && v.mayExpand && !slices.Contains(b, a[0]):
+			v.replacements[a[0]] = b
 		default:
-			s[max(a[0], b[0])] = min(a[0], b[0])
+			v.replacements[max(a[0], b[0])] = []rune{min(a[0], b[0])}
 		}
 	}
 }
 
-func (s skeleton) root(r rune) rune {
-	root := r
-	for root != erased && s[root] != root {
-		root = s[root]
-	}
-	for r != root {
-		r, s[r] = s[r], root
-	}
-	return root
-}
-
-func (s skeleton) reduce(text []rune) []rune {
+// reduce applies the replacements until none applies, and keeps the short cuts.
+func (v *solver) reduce(text []rune) []rune {
 	var reduced []rune
 	for _, r := range text {
-		if root := s.root(r); root != erased {
-			reduced = append(reduced, root)
+		replacement, replaced := v.replacements[r]
+		if !replaced {
+			reduced = append(reduced, r)
+			continue
 		}
+		if replacement = v.reduce(replacement); len(replacement) > maxExpansion {
+			v.overgrown, replacement = true, nil
+		}
+		v.replacements[r] = replacement
+		reduced = append(reduced, replacement...)
 	}
 	return reduced
 }
@@ -84,19 +121,4 @@ func trimShared(a, b []rune) (restOfA, restOfB []rune) {
 		a, b = a[:len(a)-1], b[:len(b)-1]
 	}
 	return a, b
-}
-
-// hash needs no secret: labels that share one are only looked at more closely.
-func (s skeleton) hash(label []rune) uint32 {
-	const multiplier = 0x9E3779B97F4A7C15 // 2⁶⁴ divided by the golden ratio
-	sum := uint64(1)
-	for _, r := range label {
-		if int(r) < len(s) {
-			r = s[r]
-		}
-		if r != erased {
-			sum = (sum ^ sum>>29 + uint64(r)) * multiplier
-		}
-	}
-	return uint32(sum >> 32)
 }
