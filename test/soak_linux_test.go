@@ -23,7 +23,8 @@ func junkNames() workload {
 		case 1:
 			return fmt.Sprintf("xn--%s_%d.%s", strconv.FormatUint(random.Uint64(), 36), n, bharat)
 		default:
-			return fmt.Sprintf(`www.\%03d\%03d%d.%s`, 128+random.IntN(128), random.IntN(256), n, bharat)
+			// The octet is written as it is, because dnsperf misreads \DDD.
+			return fmt.Sprintf("www.%s%d.%s", []byte{byte(128 + random.IntN(128))}, n, bharat)
 		}
 	}
 }
