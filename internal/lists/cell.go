@@ -119,7 +119,8 @@ func isNumber(cell string) bool { return cell != "" && strings.Trim(cell, "01234
 type heading int
 
 const (
-	otherHeading heading = iota - 1 // "Registrant"
+	serverHeading heading = iota - 2 // "Name server"
+	otherHeading                     // "Registrant"
 	noHeading
 	vagueHeading  // "Name" may be the registrant's
 	likelyHeading // "Label"
@@ -129,8 +130,10 @@ const (
 var sureHeadings = regexp.MustCompile(
 	`^(registered|idn|unicode|ascii)?(domain(name)?s?|fqdn|डोमेन(नाम)?|డొమైన్(పేరు)?)(idn|unicode|ascii|ace|punycode)?$`)
 
-var otherHeadings = regexp.MustCompile(
-	`server|^ns\d*$|^host|registra(nt|r)|owner|holder|contact|mail|organi[sz]ation|city|^zone$|tld$|status|type|language|script|remark`)
+var (
+	serverHeadings = regexp.MustCompile(`server|^ns\d*$|^host`)
+	otherHeadings  = regexp.MustCompile(`registra(nt|r)|owner|holder|contact|mail|organi[sz]ation|city|zone|tld|status|type|language|script|remark`)
+)
 
 func headingOf(cell string) heading {
 	if strings.Contains(cell, ".") {
@@ -148,10 +151,12 @@ func headingOf(cell string) heading {
 	case "label", "labels", "alabel", "ulabel", "idn", "punycode":
 		return likelyHeading
 	}
-	if sureHeadings.MatchString(word) {
+	switch {
+	case sureHeadings.MatchString(word):
 		return sureHeading
-	}
-	if otherHeadings.MatchString(word) {
+	case serverHeadings.MatchString(word):
+		return serverHeading
+	case otherHeadings.MatchString(word) && !strings.Contains(word, "domain"):
 		return otherHeading
 	}
 	return noHeading

@@ -65,7 +65,9 @@ func (l *layout) pickColumns(data []row) error {
 		if c.constant && c.heading == sureHeading && c.best > unlike {
 			return fmt.Errorf("%s is the same in every row, as a zone would be; %s, and no other", l.describeColumn(index), headTheColumn)
 		}
-		if c.heading != otherHeading && !c.constant && (c.names || c.heading == sureHeading && c.best > unlike) {
+		// Only a name server's heading outweighs a column of full IDNs.
+		ruledOut := c.heading == serverHeading || c.heading == otherHeading && c.usual < idnName
+		if !ruledOut && !c.constant && (c.names || c.heading == sureHeading && c.best > unlike) {
 			candidates = append(candidates, c)
 		}
 	}

@@ -128,7 +128,7 @@ func tableLayout(rows []row) (layout, error) {
 	}
 	// Sorting a sheet can put names above its header.
 	l.above = slices.DeleteFunc(slices.Clone(l.above), func(r row) bool {
-		return r.filled() > 1 && likenessOf(r.cell(l.columns[0])) == idnName
+		return r.filled() > 1 && l.header.cells != nil && likenessOf(r.cell(l.columns[0])) >= max(l.likeness, idnLabel)
 	})
 	return l, nil
 }
@@ -150,20 +150,14 @@ func findHeader(rows []row, wide bool) int {
 
 // looksLikeData catches a row in which a word like "IDN" is a value.
 func looksLikeData(r row, rows []row) bool {
-	hasLabel, english := r.likeness() == idnLabel, true
 	for column, cell := range r.cells {
-		if isNumber(cell) {
-			return true
-		}
-		if headingOf(cell) == noHeading {
-			continue
-		}
-		english = english && dnsname.IsASCII(cell)
-		if slices.ContainsFunc(rows, func(other row) bool { return other.cell(column) == cell && other.likeness() > r.likeness() }) {
+		if headingOf(cell) > noHeading && slices.ContainsFunc(rows, func(other row) bool {
+			return other.cell(column) == cell && other.likeness() > unlike && !slices.Equal(other.cells, r.cells)
+		}) {
 			return true
 		}
 	}
-	return hasLabel && english
+	return r.heading() < sureHeading && (r.likeness() == idnLabel || slices.ContainsFunc(r.cells, isNumber))
 }
 
 // skips reports whether a row holds no name. Exports that were joined end to end
