@@ -57,7 +57,7 @@ func BenchmarkLimits(b *testing.B) {
 	words := testenv.Devanagari.Words(20_000, 1)
 	label := func(i int) string { return words[i%len(words)] + strconv.Itoa(i/len(words)) + "\n" }
 	ruleset := func(rules string) io.Reader {
-		return strings.NewReader(`<lgr xmlns="urn:ietf:params:xml:ns:lgr-1.0"><data><char cp="0915"/></data><rules>` + rules + `</rules></lgr>`)
+		return strings.NewReader(`<lgr xmlns="urn:ietf:params:xml:ns:lgr-1.0"><data><char cp="0915"/><char cp="20000"/></data><rules>` + rules + `</rules></lgr>`)
 	}
 	anys := func(n int) string {
 		return `<rule name="r">` + strings.Repeat(`<any comment="fills it to 32 M"/>`, n) + `</rule>`
@@ -71,6 +71,7 @@ func BenchmarkLimits(b *testing.B) {
 		refusal       string
 	}{
 		{"A line with no end", "audit -", stream(b, 1<<30, same("aaaaaaaa")), 256, "64 KiB a line"},
+		{"A quoted cell with no end", "audit -", io.MultiReader(strings.NewReader("Domain,Note\nक,\""), stream(b, 1<<30, same("a\n"))), 256, "64 KiB a line"},
 		{"A file of 8 GiB and 1 byte", "audit " + sparse, nil, 256, "8 GiB a file"},
 		{"A pipe of over 8 GiB", "audit -", stream(b, 1<<20, same("#"+strings.Repeat(" ", 9000)+"\n")), 256, "8 GiB a file"},
 		{"20,000,000 labels", "audit --zone भारत -", stream(b, 20_000_000, label), 4096, ""},
@@ -78,6 +79,8 @@ func BenchmarkLimits(b *testing.B) {
 		{"A ruleset of just under 32 MiB and a million elements", "check क --lgr -", ruleset(anys(999_990)), 1024, ""},
 		{"A ruleset with no end", "check क --lgr -", stream(b, 1<<30, same("<!-- -->")), 512, "32 MiB a ruleset"},
 		{"A ruleset of 5,000,000 elements", "check क --lgr -", ruleset(strings.Repeat("<any/>", 5_000_000)), 512, "a million elements"},
+		{"A ruleset of 100,000 classes over Han", "check क --lgr -", ruleset(`<rule name="r">` + strings.Repeat("<class>0915</class>", 100_000) + "</rule>"), 512, "64 MiB for the classes"},
+		{"A ruleset of 20,000 variant types", "check क --lgr -", ruleset(`<action disp="blocked" any-variant="` + strings.Join(words, " ") + `"/>`), 256, "60 variant types"},
 		{"A ruleset nested 2,000,000 deep", "check क --lgr -", ruleset(strings.Repeat("<rule>", 2_000_000)), 512, "64 levels of nesting"},
 	} {
 		cmd := exec.Command(testenv.Program(b, "prlimit"),

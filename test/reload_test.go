@@ -19,17 +19,17 @@ import (
 )
 
 // keepAsking checks answers until the function that it returns is called. That
-// gives their number.
-func keepAsking(p peer, want map[string]string) (stop func() int64) {
+// gives their number, and that of the queries that got none.
+func keepAsking(p peer, want map[string]string) (stop func() (answered, lost int64)) {
 	var done atomic.Bool
-	var answers atomic.Int64
+	var answers, losses atomic.Int64
 	var clients sync.WaitGroup
 	for name, rule := range want {
 		clients.Go(func() {
 			for !done.Load() {
-				// A query can be lost as listeners are handed over. That is no wrong answer.
 				reply, err := p.try(dns.Client{}, question(name))
 				if err != nil {
+					losses.Add(1)
 					continue
 				}
 				if answers.Add(1); ruleOf(reply) != rule {
@@ -39,10 +39,10 @@ func keepAsking(p peer, want map[string]string) (stop func() int64) {
 			}
 		})
 	}
-	stop = func() int64 {
+	stop = func() (int64, int64) {
 		done.Store(true)
 		clients.Wait()
-		return answers.Load()
+		return answers.Load(), losses.Load()
 	}
 	p.t.Cleanup(func() { stop() })
 	return stop
@@ -81,7 +81,8 @@ func TestSwapsAndReloadsUnderLoadGiveNoWrongAnswer(t *testing.T) {
 			t.Fatalf("swap %d: with a good list (%t), the Corefile reload went the other way", n, isGood)
 		}
 	}
-	if answers := stop(); answers < swaps {
+	// CoreDNS can drop a query as it hands its listeners over. That is no wrong answer.
+	if answers, _ := stop(); answers < swaps {
 		t.Errorf("only %d answers were checked", answers)
 	}
 }

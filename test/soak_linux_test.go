@@ -53,19 +53,20 @@ func BenchmarkSoak(b *testing.B) {
 		_, count := s.metric("coredns_idnpolicy_")
 		heap, resident, series = append(heap, live/1e6), append(resident, rss/1e6), append(series, float64(count))
 	}
-	checked := stop()
+	checked, lost := stop()
 	lines, _ := countViolations(s.log())
 	early, late := func(c costs) float64 { return c[5:15].mean() }, func(c costs) float64 { return c[batches-10:].mean() }
 
 	var t table
-	t.note("Junk queries refused, and list reloads", fmt.Sprintf("%d of %d, and %d", answered, batches*perBatch, batches))
-	t.note("Answers checked for a registered and a blocked name", fmt.Sprint(checked))
+	t.atMost("Junk queries, of 5,000,000, that got no refusal", ratio{value: float64(batches*perBatch - answered)}, 0)
+	t.atMost(fmt.Sprintf("Checked queries, of %d, that got no answer", checked+lost), ratio{value: float64(lost)}, 0)
 	t.atMost(fmt.Sprintf("Heap after a collection, late against early (%.1f MB against %.1f)", late(heap), early(heap)), ratio{value: late(heap) / early(heap)}, 1.25)
-	t.note("Resident memory, late and early", fmt.Sprintf("%.0f MB and %.0f MB", late(resident), early(resident)))
+	t.atMost(fmt.Sprintf("Resident memory, late against early (%.0f MB against %.0f)", late(resident), early(resident)),
+		ratio{value: late(resident) / early(resident)}, 1.25)
 	t.atMost("Violation lines a second", ratio{value: float64(lines) / (time.Since(began).Seconds() + 1)}, logRate)
 	t.atMost("Series of metrics added after the first batch", ratio{value: slices.Max(series) - series[0]}, 0)
 	t.print(b)
 	if strings.Contains(strings.Join(t, ""), "missed") || strings.Contains(s.log(), "[ERROR]") {
-		b.Error("the server did not stay flat, or logged an error")
+		b.Error("the server missed a target, or logged an error")
 	}
 }
