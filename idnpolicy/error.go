@@ -12,7 +12,7 @@ import (
 type Rule string
 
 // The rules. RulePunycode and RuleLength are tested first and RuleVariantLimit
-// last. Between them, the first offending code point from the left decides.
+// last. Of the others, the leftmost fault in a label is the one reported.
 const (
 	RulePunycode     Rule = "punycode"      // not a well-formed A-label
 	RuleLength       Rule = "length"        // empty, or over 63 octets as an A-label

@@ -82,7 +82,7 @@ func (s *servedZone) warnOfNoSource(why string) {
 }
 
 // transfer starts one from the backend that answers for the zone: the first in
-// the chain that serves it, alone or as part of a zone above it.
+// the chain that has it, or a zone that encloses it.
 func (s *servedZone) transfer(serial uint32) (<-chan []dns.RR, error) {
 	for _, backend := range s.backends {
 		for origin := s.zone.name; ; origin = dnsname.Parent(origin) {

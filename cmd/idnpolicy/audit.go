@@ -17,7 +17,7 @@ type auditCommand struct {
 	Files []string `arg:"" name:"file" sep:"none" help:"Lists, exports or zone files; - is standard input."`
 
 	settingFlags
-	WriteAllowFile string `placeholder:"FILE" help:"Write the invalid names as a file for allow_file."`
+	WriteAllowFile string `placeholder:"FILE" help:"Save the invalid names here, ready for allow_file."`
 	JSON           bool   `name:"json" help:"Print an object a line."`
 }
 

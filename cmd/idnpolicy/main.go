@@ -32,7 +32,7 @@ Examples:
 	idnpolicy export rpz --zone भारत names.csv > variants.rpz
 	idnpolicy export lgr dogri > dogri.xml
 
-Exit status: 0 all fine, 1 findings, 2 the command could not do its job.`
+It exits with 0 if it found nothing wrong, 1 if it did, and 2 on an error.`
 
 type commandLine struct {
 	Version kong.VersionFlag `help:"Show the version."`
@@ -41,8 +41,8 @@ type commandLine struct {
 	Variants variantsCommand `cmd:"" help:"List what a registration would block."`
 	Audit    auditCommand    `cmd:"" help:"Find what in a zone or a list is invalid or collides."`
 	Export   struct {
-		RPZ rpzCommand `cmd:"" name:"rpz" help:"Write the blocked variants as a response policy zone."`
-		LGR lgrCommand `cmd:"" name:"lgr" help:"Write a built-in policy as RFC 7940 XML."`
+		RPZ rpzCommand `cmd:"" name:"rpz" help:"Make a response policy zone that blocks the variants."`
+		LGR lgrCommand `cmd:"" name:"lgr" help:"Make an RFC 7940 ruleset of the Telugu or the Dogri policy."`
 	} `cmd:"" help:"Write files for other software."`
 }
 

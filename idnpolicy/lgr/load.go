@@ -25,7 +25,7 @@ import (
 // becomes the policy's, and starts each error: "hi.xml:12: cause".
 //
 // Whatever is malformed or not supported is an error, so no rule is ever skipped.
-// No entity is expanded and nothing is fetched. A ruleset may have 32 MiB, a
+// A DOCTYPE is refused, and entities with it. A ruleset may have 32 MiB, a
 // million elements and 64 levels of nesting, references included.
 func Load(r io.Reader, name string) (*idnpolicy.Policy, error) {
 	root, err := readDocument(r)

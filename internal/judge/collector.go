@@ -36,7 +36,7 @@ type zoneBuilder struct {
 }
 
 // NewCollector collects for the named zones, each with the given settings. With
-// no zones, a name's zone is its last label, and a bare label's is the root.
+// no zones, each name goes under its TLD, and bare labels under the root.
 func NewCollector(settings Zone, zones []string) *Collector {
 	c := &Collector{
 		Invalid:  func(*Zone, lists.Entry, *idnpolicy.Error) {},

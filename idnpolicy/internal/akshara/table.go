@@ -36,7 +36,7 @@ type Table struct {
 	TakesNukta []rune
 
 	// Variants holds the rows of look-alikes, with spaces between the entries.
-	// An entry is a run of consonants joined by halants.
+	// Each entry is spelled as a cluster.
 	Variants []string
 
 	// TypedFor maps code points that people type by mistake to the one they mean.

@@ -22,7 +22,7 @@ func (e *Engine) tabulateVariants() {
 }
 
 // replaceEntries visits done followed by each way to replace entries in rest,
-// without overlap. What a replacement produced is not replaced again.
+// without overlap. It never looks into done, so nothing is replaced twice.
 func (e *Engine) replaceEntries(done, rest run, visit func(run)) {
 	if len(rest) == 0 {
 		visit(done)
