@@ -52,10 +52,10 @@ func (cmd checkCommand) Run(c *console) error {
 	return c.eachInput(cmd.Names, func(input string) {
 		name, r := srv.ruleTyped(input)
 		c.findings = c.findings || r.Violation != nil
-		if record := newCheckRecord(input, name, r, srv.repair(name, r)); cmd.JSON {
-			printJSON(c, record)
+		if repaired := srv.repair(name, r); cmd.JSON {
+			printJSON(c, newCheckRecord(input, name, r, repaired))
 		} else {
-			c.printCheck(record, r)
+			c.printCheck(input, name, r, repaired)
 		}
 	})
 }
@@ -68,24 +68,32 @@ func newCheckRecord(input, name string, r ruling, repaired string) checkRecord {
 	if r.zone != nil {
 		record.Zone = dnsname.Plain(r.zone.Name)
 	}
-	switch v := r.Violation; {
-	case v != nil:
+	if v := r.Violation; v != nil {
 		record.Rule, record.Message, record.Position, record.BlockedBy = string(v.Rule), v.Error(), v.Position, v.BlockedBy
-	case r.Allowed:
-		record.Message = "on the allow list"
-	case r.zone == nil:
-		record.Message = "not judged: it is a zone itself, or beneath none of the zones"
+	} else {
+		record.Message = r.whyItPasses()
 	}
 	return record
 }
 
-func (c *console) printCheck(record checkRecord, r ruling) {
-	title := brief(dnsname.Trim(record.Input))
-	if record.ASCII != "" {
-		title = dnsname.Describe(record.ASCII + ".")
+// whyItPasses is empty unless a name passes for a reason other than its label.
+func (r ruling) whyItPasses() string {
+	switch {
+	case r.Allowed:
+		return "on the allow list"
+	case r.zone == nil:
+		return "not judged: it is a zone itself, or beneath none of the zones"
+	}
+	return ""
+}
+
+func (c *console) printCheck(input, name string, r ruling, repaired string) {
+	title := brief(dnsname.Trim(input))
+	if name != "" {
+		title = dnsname.Describe(name)
 	}
 	if r.Violation == nil {
-		note := record.Message
+		note := r.whyItPasses()
 		if note == "" && r.Outcome == judge.ASCII {
 			note = "passes unjudged"
 		}
@@ -94,8 +102,7 @@ func (c *console) printCheck(record checkRecord, r ruling) {
 		c.printf("%s: %s\n", title, c.paint(red, string(r.Outcome)))
 		c.explain(r)
 	}
-	if record.Suggestion != "" {
-		repaired, _ := dnsname.Parse(record.Suggestion)
+	if repaired != "" {
 		c.printf("  Did you mean %s?\n", dnsname.Describe(repaired))
 	}
 }

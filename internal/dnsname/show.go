@@ -21,7 +21,10 @@ func ASCII(name string) string { return plainApostrophes.Replace(Plain(name)) }
 // UnicodeLabel decodes a label from miekg/dns, or returns it as it is if it is
 // no A-label. The result may hold anything: see Visible.
 func UnicodeLabel(label string) string {
-	if decoded, _ := idnpolicy.ToUnicode(Unescape(label)); decoded != "" && HasACEPrefix(label) {
+	if !HasACEPrefix(label) {
+		return label
+	}
+	if decoded, _ := idnpolicy.ToUnicode(Unescape(label)); decoded != "" {
 		return decoded
 	}
 	return label

@@ -20,25 +20,26 @@ type column struct {
 	names, constant bool
 }
 
-func survey(index int, header row, data []row) column {
+// survey looks at one column. Unless the rows differ in their IDNs, none is constant.
+func survey(index int, header row, data []row, rowsDiffer bool) column {
 	c := column{index: index, heading: headingOf(header.cell(index)), names: true}
 	if len(data) == 0 {
 		return c
 	}
 	var likenesses []likeness
-	names, same, otherRows := 0, true, false
+	names, same := 0, true
 	for _, r := range data {
 		cell := r.cell(index)
-		likenesses = append(likenesses, likenessOf(cell))
-		if _, err := ParseName(cell); err == nil && !isNumber(cell) || likenessOf(cell) > unlike {
+		like := likenessOf(cell)
+		likenesses = append(likenesses, like)
+		if _, err := ParseName(cell); err == nil && !isNumber(cell) || like > unlike {
 			names++
 		}
 		same = same && cell == data[0].cell(index)
-		otherRows = otherRows || r.differsInNames(data[0])
 	}
 	slices.Sort(likenesses)
 	c.usual, c.best = likenesses[len(data)/2], likenesses[len(data)-1]
-	c.names, c.constant = 2*names >= len(data), same && otherRows
+	c.names, c.constant = 2*names >= len(data), same && rowsDiffer
 	return c
 }
 
@@ -59,9 +60,10 @@ func (l *layout) pickColumns(data []row) error {
 	for _, r := range data {
 		width = max(width, len(r.cells))
 	}
+	rowsDiffer := slices.ContainsFunc(data, func(r row) bool { return r.differsInNames(data[0]) })
 	var candidates []column
 	for index := range width {
-		c := survey(index, l.header, data)
+		c := survey(index, l.header, data, rowsDiffer)
 		if c.constant && c.heading == sureHeading && c.best > unlike {
 			return fmt.Errorf("%s is the same in every row, as a zone would be; %s, and no other", l.describeColumn(index), headTheColumn)
 		}
