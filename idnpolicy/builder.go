@@ -4,8 +4,8 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/labelset"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/lookalike"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/labelset"
 )
 
 const maxLabels = 20_000_000

@@ -5,7 +5,7 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/labelset"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/labelset"
 )
 
 // A Collision is two registered labels of which one would block the other. Both

@@ -66,7 +66,7 @@ func replyLike(theirs, query *dns.Msg) *dns.Msg {
 // findSOA returns the SOA of a zone that holds name.
 func findSOA(records []dns.RR, name string) *dns.SOA {
 	for _, rr := range records {
-		if soa, ok := rr.(*dns.SOA); ok && dnsname.Within(name, dns.CanonicalName(soa.Hdr.Name)) {
+		if soa, ok := rr.(*dns.SOA); ok && dnsname.IsSubDomain(dns.CanonicalName(soa.Hdr.Name), name) {
 			return soa
 		}
 	}

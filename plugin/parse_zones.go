@@ -34,7 +34,7 @@ func (p *parser) zones(args, taken []string) error {
 		names = slices.DeleteFunc(names, func(name string) bool { return judge.Governing(served, name) < 0 })
 		if len(names) == 0 {
 			return fmt.Errorf("zone %s is outside this server block, so no query for it comes here; add %s to the block's zones",
-				dnsname.Describe(first), dnsname.Plain(first))
+				dnsname.Describe(first), dnsname.TrimDot(first))
 		}
 		for _, name := range names {
 			repeated := slices.Contains(p.zoneNames, name)
@@ -67,7 +67,7 @@ func blockZones(keys []string) ([]string, error) {
 		if !dnsname.IsASCII(zone) {
 			ascii, _ := dnsname.Parse(zone)
 			return nil, fmt.Errorf("the server block's zone %s is in Unicode, which CoreDNS matches with no query; write it as %s",
-				dnsname.Plain(zone), dnsname.Plain(ascii))
+				dnsname.TrimDot(zone), dnsname.TrimDot(ascii))
 		}
 	}
 	if len(zones) == 0 {

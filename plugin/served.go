@@ -140,7 +140,7 @@ func (s *servedZone) load(ctx context.Context, l *loader) error {
 		previous, cut := "", ""
 		soa, err := s.each(0, func(rr dns.RR) error {
 			owner := rr.Header().Name
-			if rr.Header().Rrtype == dns.TypeNS && len(owner) > len(cut) && dnsname.Within(s.zone.name, strings.ToLower(owner)) {
+			if rr.Header().Rrtype == dns.TypeNS && len(owner) > len(cut) && dnsname.IsSubDomain(strings.ToLower(owner), s.zone.name) {
 				cut = owner
 			}
 			if owner == previous || !lists.Registers(rr) {

@@ -58,6 +58,7 @@ type audit struct {
 }
 
 type invalidRecord struct {
+	jsonLine
 	Kind    string `json:"kind"`
 	ASCII   string `json:"ascii"`
 	Unicode string `json:"unicode"`
@@ -69,6 +70,7 @@ type invalidRecord struct {
 }
 
 type collisionRecord struct {
+	jsonLine
 	Kind   string    `json:"kind"`
 	Labels [2]string `json:"labels"`
 	Zone   string    `json:"zone,omitempty"`
@@ -77,6 +79,7 @@ type collisionRecord struct {
 }
 
 type summaryRecord struct {
+	jsonLine
 	Kind       string                 `json:"kind"`
 	Names      int                    `json:"names"`
 	Invalid    int                    `json:"invalid"`
@@ -122,7 +125,7 @@ func (a *audit) addInvalid(zone *judge.Zone, e lists.Entry, violation *idnpolicy
 	if a.origins[from] == nil {
 		a.origins[from] = new(from)
 	}
-	label := strings.Clone(dnsname.Plain(dnsname.Above(e.Name, zone.Name)))
+	label := strings.Clone(dnsname.TrimDot(dnsname.TrimZone(e.Name, zone.Name)))
 	a.invalid = append(a.invalid, invalidName{a.origins[from], label, e.Line})
 	a.summary.Invalid++
 	a.summary.Rules[violation.Rule]++
@@ -144,15 +147,15 @@ func (a *audit) printJSON(c *console) {
 			name = n.label + "."
 		}
 		printJSON(c, invalidRecord{
-			Kind: "invalid", ASCII: dnsname.ASCII(name), Unicode: dnsname.Unicode(name), Zone: dnsname.Plain(n.zone.Name),
+			Kind: "invalid", ASCII: dnsname.ASCII(name), Unicode: dnsname.Unicode(name), Zone: dnsname.TrimDot(n.zone.Name),
 			Rule: string(violation.Rule), Message: violation.Error(), File: n.file, Line: n.line,
 		})
 	}
 	a.eachCollision(func(zone *judge.Zone, pair [2]lists.Entry) {
 		a.summary.Collisions++
-		record := collisionRecord{Kind: "collision", Zone: dnsname.Plain(zone.Name)}
+		record := collisionRecord{Kind: "collision", Zone: dnsname.TrimDot(zone.Name)}
 		for i, e := range pair {
-			record.Labels[i], record.Files[i], record.Lines[i] = dnsname.Plain(dnsname.Above(e.Name, zone.Name)), e.File, e.Line
+			record.Labels[i], record.Files[i], record.Lines[i] = dnsname.TrimDot(dnsname.TrimZone(e.Name, zone.Name)), e.File, e.Line
 		}
 		printJSON(c, record)
 	})

@@ -54,7 +54,7 @@ func TestRPZ(t *testing.T) {
 	got := command("द्ग\nद्र\nताल\nतीर\nिक\nपता.in\n", "export", "rpz", "--zone", "भारत", "--allow-file", file(t, "त्ताल\nwww.त्तीर.भारत\n"), "-")
 	name, _ := dnsname.Parse("द्न.भारत")
 	_, rules, _ := strings.Cut(got.stdout, "NS localhost.\n")
-	if want := dnsname.Plain(name) + " CNAME .\n*." + dnsname.Plain(name) + " CNAME .\n"; rules != want || !strings.Contains(got.stderr, "outside the zones") {
+	if want := dnsname.TrimDot(name) + " CNAME .\n*." + dnsname.TrimDot(name) + " CNAME .\n"; rules != want || !strings.Contains(got.stderr, "outside the zones") {
 		t.Errorf("got %+v, want the rules\n%s", got, want)
 	}
 }

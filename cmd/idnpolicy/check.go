@@ -25,6 +25,7 @@ func (checkCommand) Help() string {
 }
 
 type checkRecord struct {
+	jsonLine
 	Input      string        `json:"input"`
 	ASCII      string        `json:"ascii"`
 	Unicode    string        `json:"unicode"`
@@ -66,7 +67,7 @@ func newCheckRecord(input, name string, r ruling, repaired string) checkRecord {
 		Verdict: r.Outcome, Allowed: r.Allowed, Suggestion: dnsname.Unicode(repaired),
 	}
 	if r.zone != nil {
-		record.Zone = dnsname.Plain(r.zone.Name)
+		record.Zone = dnsname.TrimDot(r.zone.Name)
 	}
 	if v := r.Violation; v != nil {
 		record.Rule, record.Message, record.Position, record.BlockedBy = string(v.Rule), v.Error(), v.Position, v.BlockedBy

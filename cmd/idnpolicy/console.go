@@ -62,13 +62,15 @@ func (c *console) warnf(format string, args ...any) {
 	fmt.Fprintln(c.stderr, "idnpolicy:", dnsname.Visible(fmt.Sprintf(format, args...)))
 }
 
-// A record is a line of --json output.
-type record interface {
-	checkRecord | variantsRecord | invalidRecord | collisionRecord | summaryRecord
-}
+// A record is a line of --json output. A type becomes one by embedding jsonLine.
+type record interface{ isRecord() }
+
+type jsonLine struct{}
+
+func (jsonLine) isRecord() {}
 
 // printJSON escapes invisible characters too, which encoding/json leaves raw.
-func printJSON[R record](c *console, r R) {
+func printJSON(c *console, r record) {
 	line, _ := json.Marshal(r) // records hold only strings, numbers and booleans
 	for _, char := range string(line) {
 		if char < 0x7F || !dnsname.Invisible(char) {

@@ -9,8 +9,13 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 )
 
+type exportCommands struct {
+	RPZ rpzCommand `cmd:"" name:"rpz" help:"Make a response policy zone that blocks the variants."`
+	LGR lgrCommand `cmd:"" name:"lgr" help:"Make an RFC 7940 ruleset of a built-in policy."`
+}
+
 type lgrCommand struct {
-	Policy string `arg:"" help:"telugu or dogri."`
+	Policy string `arg:"" help:"The name of a built-in policy."`
 }
 
 // Help implements kong.HelpProvider.
@@ -86,7 +91,7 @@ func (cmd rpzCommand) printRules(c *console, srv *server, zone *judge.Zone, labe
 		name := dnsname.Join(variant.ASCII, zone.Name)
 		// A variant of several labels is written once, for the one that the server names.
 		if v := srv.rule(name).Violation; v != nil && v.BlockedBy == label {
-			c.printf("%s CNAME .\n*.%[1]s CNAME .\n", dnsname.Plain(name))
+			c.printf("%s CNAME .\n*.%[1]s CNAME .\n", dnsname.TrimDot(name))
 		}
 	}
 	if truncated {

@@ -40,10 +40,7 @@ type commandLine struct {
 	Check    checkCommand    `cmd:"" help:"Say whether the server would let names pass, and why not."`
 	Variants variantsCommand `cmd:"" help:"List what a registration would block."`
 	Audit    auditCommand    `cmd:"" help:"Find what in a zone or a list is invalid or collides."`
-	Export   struct {
-		RPZ rpzCommand `cmd:"" name:"rpz" help:"Make a response policy zone that blocks the variants."`
-		LGR lgrCommand `cmd:"" name:"lgr" help:"Make an RFC 7940 ruleset of the Telugu or the Dogri policy."`
-	} `cmd:"" help:"Write files for other software."`
+	Export   exportCommands  `cmd:"" help:"Write files for other software."`
 }
 
 func main() {

@@ -54,7 +54,7 @@ func (s *server) rule(name string) ruling {
 	}
 	var rulings []ruling
 	for _, zone := range s.zones {
-		rulings = append(rulings, ruleIn(zone, dnsname.Join(dnsname.Plain(name), zone.Name)))
+		rulings = append(rulings, ruleIn(zone, dnsname.Join(dnsname.TrimDot(name), zone.Name)))
 	}
 	return slices.MaxFunc(rulings, func(a, b ruling) int { return a.weight() - b.weight() })
 }

@@ -79,7 +79,7 @@ func (s *setup) collect(collector *judge.Collector, files ...[]string) error {
 	collector.Outside = outside.AddEntry
 	add := func(e lists.Entry) error {
 		if len(s.zones) == 0 && e.Apex && dnsname.Parent(e.Name) != dnsname.Root {
-			s.console.warnf("%s: this is the zone %s; to judge the names under it, give --zone %s", e.Place, dnsname.Describe(e.Name), dnsname.Plain(e.Name))
+			s.console.warnf("%s: this is the zone %s; to judge the names under it, give --zone %s", e.Place, dnsname.Describe(e.Name), dnsname.TrimDot(e.Name))
 		}
 		return collector.Add(e)
 	}

@@ -39,6 +39,7 @@ Examples:
 }
 
 type variantsRecord struct {
+	jsonLine
 	Input     string   `json:"input"`
 	Variants  []string `json:"variants"`
 	Truncated bool     `json:"truncated"`

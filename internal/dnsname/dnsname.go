@@ -74,15 +74,20 @@ func OnTheWire(owner string) string {
 
 // cutLabel splits text at its first dot that is not escaped.
 func cutLabel(text string) (label, rest string) {
-	for i := 0; i < len(text); i++ {
-		switch text[i] {
-		case '\\':
-			i++
-		case '.':
-			return text[:i], text[i+1:]
-		}
+	next, last := dns.NextLabel(text, 0)
+	switch {
+	case !last:
+		return text[:next-1], text[next:]
+	case endsInSeparator(text):
+		return text[:len(text)-1], ""
 	}
 	return text, ""
+}
+
+// endsInSeparator reports whether text ends in a dot that is not escaped.
+func endsInSeparator(text string) bool {
+	before, hasDot := strings.CutSuffix(text, ".")
+	return hasDot && (len(before)-len(strings.TrimRight(before, `\`)))%2 == 0
 }
 
 // wireLabel returns the octets that a client would send for a typed label.
@@ -164,9 +169,9 @@ func AppendLower(dst []byte, name string) []byte {
 	return dst
 }
 
-// Within reports whether name, in any case, is the canonical zone or lies
+// IsSubDomain reports whether name, in any case, is the canonical zone or lies
 // beneath it. Unlike dns.IsSubDomain it does not allocate.
-func Within(name, zone string) bool {
+func IsSubDomain(zone, name string) bool {
 	if zone == Root {
 		return strings.HasSuffix(name, Root)
 	}
@@ -179,13 +184,12 @@ func Within(name, zone string) bool {
 			return false
 		}
 	}
-	// The dot before the zone must be a separator, not an escaped dot in a label.
-	return start == 0 || len(strings.TrimRight(name[:start-1], `\`))%2 == (start-1)%2
+	return start == 0 || endsInSeparator(name[:start])
 }
 
-// Above returns the labels of name that lie left of zone, with their last dot.
+// TrimZone returns the labels of name that lie left of zone, with their last dot.
 // The name must be within the zone.
-func Above(name, zone string) string {
+func TrimZone(name, zone string) string {
 	if zone == Root && name != Root {
 		return name
 	}

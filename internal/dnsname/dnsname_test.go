@@ -64,8 +64,8 @@ func TestAgreesWithMiekgDNS(t *testing.T) {
 			t.Fatalf("%s: the last label is %q", name, Unescape(last))
 		}
 		for _, zone := range []string{Root, "a.", "1.", "a.a.", strings.ToLower(Parent(name))} {
-			if got, want := Within(name, zone), dns.IsSubDomain(zone, name); got != want {
-				t.Fatalf("Within(%s, %s) is %t", name, zone, got)
+			if got, want := IsSubDomain(zone, name), dns.IsSubDomain(zone, name); got != want {
+				t.Fatalf("IsSubDomain(%s, %s) is %t", zone, name, got)
 			}
 		}
 	})

@@ -9,14 +9,14 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 )
 
-// Plain returns a canonical name without its last dot, as people write it.
-func Plain(name string) string { return strings.TrimSuffix(name, ".") }
+// TrimDot returns a canonical name without its last dot, as people write it.
+func TrimDot(name string) string { return strings.TrimSuffix(name, ".") }
 
 // miekg/dns escapes the apostrophe, a common slip in Dogri, though nothing needs it.
 var plainApostrophes = strings.NewReplacer(`\\`, `\\`, `\'`, `'`)
 
-// ASCII is Plain for people to read.
-func ASCII(name string) string { return plainApostrophes.Replace(Plain(name)) }
+// ASCII is TrimDot for people to read.
+func ASCII(name string) string { return plainApostrophes.Replace(TrimDot(name)) }
 
 // UnicodeLabel decodes a label from miekg/dns, or returns it as it is if it is
 // no A-label. The result may hold anything: see Visible.
@@ -46,7 +46,7 @@ func Describe(name string) string {
 	if name == Root {
 		return "the root"
 	}
-	if decoded := Unicode(name); decoded != Plain(name) {
+	if decoded := Unicode(name); decoded != TrimDot(name) {
 		return Visible(decoded) + " (" + ASCII(name) + ")"
 	}
 	return ASCII(name)

@@ -17,7 +17,7 @@ func LoadAllowlist(entries []lists.Entry, files, zones []string, reader lists.Re
 	add := func(e lists.Entry) error {
 		switch {
 		case e.Bare:
-			a.labels[dnsname.Plain(e.Name)] = struct{}{}
+			a.labels[dnsname.TrimDot(e.Name)] = struct{}{}
 		case len(zones) > 0 && Governing(zones, e.Name) < 0:
 			outside(e)
 		default:

@@ -72,10 +72,10 @@ func (c *Collector) Add(e lists.Entry) error {
 		switch {
 		case e.Bare:
 			err = c.register(zone.Name, e.Name, e)
-		case !dnsname.Within(e.Name, zone.Name):
+		case !dnsname.IsSubDomain(zone.Name, e.Name):
 			continue
 		case e.Name != zone.Name:
-			err = c.register(zone.Name, dnsname.Above(e.Name, zone.Name), e)
+			err = c.register(zone.Name, dnsname.TrimZone(e.Name, zone.Name), e)
 		}
 		if inside = true; err != nil {
 			return err

@@ -31,9 +31,9 @@ func LoadPolicies(builtIn []*idnpolicy.Policy, files []string, open lists.Opener
 
 func defaultPolicies(zone string) []*idnpolicy.Policy {
 	switch {
-	case dnsname.Within(zone, TeluguTLD):
+	case dnsname.IsSubDomain(TeluguTLD, zone):
 		return []*idnpolicy.Policy{idnpolicy.Telugu()}
-	case dnsname.Within(zone, DogriTLD):
+	case dnsname.IsSubDomain(DogriTLD, zone):
 		return []*idnpolicy.Policy{idnpolicy.Dogri()}
 	default:
 		return []*idnpolicy.Policy{idnpolicy.Telugu(), idnpolicy.Dogri()}

@@ -62,7 +62,7 @@ func (z Zone) Under(name string) *Zone {
 // Judge returns the verdict on a name from miekg/dns, in any case, that lies
 // strictly beneath the zone. A name that passes costs no allocation.
 func (z *Zone) Judge(name string) Verdict {
-	deeper, label := dnsname.CutLast(dnsname.Above(name, z.Name))
+	deeper, label := dnsname.CutLast(dnsname.TrimZone(name, z.Name))
 	verdict := z.judgeLabel(name[len(deeper):], label, true)
 	for z.AllLabels && verdict.Violation == nil && deeper != "" {
 		deeper, label = dnsname.CutLast(deeper)

@@ -36,7 +36,7 @@ func ParseZone(text string) ([]string, error) {
 		return nil, fmt.Errorf("%s has an invisible character; remove it, or give the zone in ASCII", dnsname.Visible(text))
 	}
 	_, fits := dns.IsDomainName(entry.Name)
-	_, err = zoneProfile.ToUnicode(dnsname.Plain(entry.Name))
+	_, err = zoneProfile.ToUnicode(dnsname.TrimDot(entry.Name))
 	if err != nil || !fits || strings.ContainsAny(entry.Name, `\*`) || slices.Contains(dns.SplitDomainName(entry.Name), "xn--") {
 		return nil, fmt.Errorf("%s is not a well-formed zone name; write it like भारत or xn--h2brj9c", dnsname.Visible(text))
 	}
@@ -47,7 +47,7 @@ func ParseZone(text string) ([]string, error) {
 func Governing(zones []string, name string) int {
 	best := -1
 	for i, zone := range zones {
-		if dnsname.Within(name, zone) && (best < 0 || len(zone) > len(zones[best])) {
+		if dnsname.IsSubDomain(zone, name) && (best < 0 || len(zone) > len(zones[best])) {
 			best = i
 		}
 	}

@@ -68,7 +68,7 @@ func isNameOctet(c byte) bool {
 // Spell writes a canonical name so that a list gives it back unchanged.
 func Spell(name string) string {
 	var text strings.Builder
-	for _, c := range []byte(dnsname.Plain(name)) {
+	for _, c := range []byte(dnsname.TrimDot(name)) {
 		switch {
 		case isNameOctet(c) && c != '\'' || c == '\\':
 			text.WriteByte(c)

@@ -105,6 +105,11 @@ func (s *Set) Reference(e Entry) int64 {
 	return int64(binary.LittleEndian.Uint64(s.entries[e+headerSize+Entry(s.entries[e]):]))
 }
 
+// SetReference replaces the number that the label was added with.
+func (s *Set) SetReference(e Entry, reference int64) {
+	binary.LittleEndian.PutUint64(s.entries[e+headerSize+Entry(s.entries[e]):], uint64(reference))
+}
+
 // Mark sets flags on an entry.
 func (s *Set) Mark(e Entry, flags Flags) { s.entries[e+1] |= byte(flags) }
 
