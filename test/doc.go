@@ -1,3 +1,3 @@
-// Package test holds the end-to-end tests and the benchmarks that run the real
-// binaries. Every server that they start listens on loopback, and ends with them.
+// Package test holds the end-to-end tests, which run the real binaries through
+// internal/rig.
 package test

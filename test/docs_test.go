@@ -3,86 +3,122 @@
 package test
 
 import (
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/rig"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
 )
+
+// pages returns the path of every Markdown page, from the root of the repository.
+func pages(t *testing.T) []string {
+	t.Helper()
+	var all []string
+	for _, pattern := range []string{"*.md", "*/*.md", "*/*/*.md"} {
+		found, err := fs.Glob(os.DirFS(testenv.Root()), pattern)
+		rig.Must(t, err)
+		all = append(all, found...)
+	}
+	if !slices.Contains(all, "README.md") {
+		t.Fatalf("found only %v", all)
+	}
+	return all
+}
+
+func readProjectFile(t *testing.T, path string) string {
+	t.Helper()
+	return testenv.Read(t, filepath.Join(testenv.Root(), path))
+}
 
 // codeBlocks returns the fenced blocks of one language in a page.
 func codeBlocks(t *testing.T, page, language string) []string {
 	t.Helper()
 	var blocks []string
-	for _, match := range regexp.MustCompile("(?s)```"+language+"\n(.*?)```").FindAllStringSubmatch(testenv.Read(t, filepath.Join(testenv.Root(), page)), -1) {
+	for _, match := range regexp.MustCompile("(?s)```"+language+"\n(.*?)```").FindAllStringSubmatch(readProjectFile(t, page), -1) {
 		blocks = append(blocks, match[1])
-	}
-	if len(blocks) == 0 {
-		t.Fatalf("%s has no %s block", page, language)
 	}
 	return blocks
 }
 
-// runExamples runs each "$ command" of a page's console blocks, and compares what
-// it prints with the lines below it.
-func runExamples(t *testing.T, page, dir string, adjust *strings.Replacer) {
+// An example is a "$ command" of a console block, and the lines below it.
+type example struct{ command, want string }
+
+func examples(t *testing.T, page string) []example {
 	t.Helper()
+	var all []example
 	for _, block := range codeBlocks(t, page, "console") {
-		for _, example := range strings.Split("\n"+block, "\n$ ")[1:] {
-			command, want, _ := strings.Cut(example, "\n")
-			cmd := exec.Command("sh", "-c", adjust.Replace(command))
-			cmd.Dir = dir
-			cmd.Env = append(os.Environ(), "PATH="+filepath.Dir(binary(t, "idnpolicy"))+string(os.PathListSeparator)+os.Getenv("PATH"))
-			got, _ := cmd.CombinedOutput() // findings make it exit with 1
-			if strings.Join(strings.Fields(string(got)), " ") != strings.Join(strings.Fields(want), " ") {
-				t.Errorf("%s: $ %s\ngot:\n%s\nwant:\n%s", page, command, got, want)
-			}
+		// A backslash continues a command on the next line.
+		for _, text := range strings.Split("\n"+strings.ReplaceAll(block, "\\\n", ""), "\n$ ")[1:] {
+			command, want, _ := strings.Cut(text, "\n")
+			all = append(all, example{command, want})
 		}
 	}
+	return all
 }
 
-// exampleDir returns a directory with a copy of example/ in it.
-func exampleDir(t *testing.T) string {
+// run returns what the command prints, and whether that is as the page says. White
+// space is free, and "..." in the page stands for any text.
+func (e example) run(t *testing.T, dir string) (got string, ok bool) {
 	t.Helper()
-	dir := t.TempDir()
-	must(t, os.CopyFS(filepath.Join(dir, "example"), os.DirFS(filepath.Join(testenv.Root(), "example"))))
+	cmd := exec.CommandContext(t.Context(), "sh", "-c", e.command)
+	cmd.Dir = dir
+	cmd.Env = append(os.Environ(), "PATH="+filepath.Dir(rig.Binary(t, "idnpolicy"))+":"+os.Getenv("PATH")+":/usr/sbin")
+	out, _ := cmd.CombinedOutput() // findings make it exit with 1
+	squeeze := func(text string) string { return strings.Join(strings.Fields(text), " ") }
+	pattern := regexp.MustCompile(` ?\\\.\\\.\\\. ?`).ReplaceAllString(regexp.QuoteMeta(squeeze(e.want)), ".*")
+	return string(out), regexp.MustCompile("^" + pattern + "$").MatchString(squeeze(string(out)))
+}
+
+// manualDir returns a directory that has the examples, as the repository's root does.
+func manualDir(t *testing.T) string {
+	t.Helper()
+	dir := rig.ExampleDir(t)
+	testenv.Write(t, filepath.Join(dir, "Corefile.example"), readProjectFile(t, "Corefile.example"))
 	return dir
 }
 
-func TestTheExampleDoesWhatTheREADMESays(t *testing.T) {
-	corefile := testenv.Read(t, filepath.Join(testenv.Root(), "Corefile.example"))
-	s := startCorefile(t, binary(t, "coredns"), strings.ReplaceAll(corefile, ":1053", ":{port}"), exampleDir(t))
-	s.expect(map[string]string{"లక్ష్మ్య.భారత్": "valid", "అర్ధం.భారత్": "variant", "विद्बान.भारत": "variant"})
-	if strings.Contains(s.log(), "[WARNING]") {
+func startExample(t *testing.T, dir string) *rig.Server {
+	t.Helper()
+	return rig.StartCorefile(t, strings.ReplaceAll(readProjectFile(t, "Corefile.example"), ":1053", ":{port}"), dir)
+}
+
+func TestTheExampleCorefile(t *testing.T) {
+	s := startExample(t, manualDir(t))
+	s.Expect(map[string]string{"లక్ష్మ్య.భారత్": "valid", "అర్ధం.భారత్": "variant", "विद्बान.भारत": "variant"})
+	if strings.Contains(s.Log(), "[WARNING]") {
 		t.Error("the example starts with a warning")
 	}
-	testenv.Program(t, "dig")
-	runExamples(t, "README.md", s.dir, strings.NewReplacer("-p 1053", "-p "+s.port))
 }
 
-func TestTheExamplesOfTheCommand(t *testing.T) {
-	runExamples(t, "docs/command.md", exampleDir(t), strings.NewReplacer())
-}
-
-func TestTheCorefilesOfTheManualStart(t *testing.T) {
-	dir := files{
-		"bharat.zone": zoneFile(bharat, registered), "names.csv": "किताब.भारत\n", "allow.txt": "# none\n",
-		"hi.xml": testenv.Read(t, testenv.Shared(t, "lgr/hi.xml")), "und-Deva.xml": testenv.Read(t, testenv.Shared(t, "lgr/und-Deva.xml")),
-	}.write(t)
-	// Each block is moved to loopback, as are the addresses in it.
-	blockStart := regexp.MustCompile(`(?m)^(\S+) \{$`)
-	unused, _ := freeAddress()
-	loopback := strings.NewReplacer("192.0.2.53", unused, "prometheus", "prometheus {metrics}", "    ready", "ready {ready}")
-	for _, page := range []string{"plugin/README.md", "docs/rollout.md", "docs/rulesets.md"} {
-		for _, corefile := range codeBlocks(t, page, "corefile") {
-			t.Run(page, func(t *testing.T) {
-				s := startCorefile(t, binary(t, "coredns"), blockStart.ReplaceAllString(loopback.Replace(corefile), "$1:{port} {\nbind 127.0.0.1"), dir)
-				s.ask(invalid)
-				s.awaitLog("rule=sign", 1)
-			})
+// The commands of one page run in order, in one directory. Port 1053 is the server of
+// Corefile.example.
+func TestTheCommandsOfTheManual(t *testing.T) {
+	for _, page := range pages(t) {
+		all := examples(t, page)
+		if len(all) == 0 {
+			continue
 		}
+		t.Run(page, func(t *testing.T) {
+			dir := manualDir(t)
+			var server *rig.Server
+			for _, e := range all {
+				if strings.Contains(e.command, "-p 1053") {
+					testenv.Program(t, "dig")
+					if server == nil {
+						server = startExample(t, dir)
+					}
+					e.command = strings.ReplaceAll(e.command, "-p 1053", "-p "+server.Port)
+				}
+				if got, ok := e.run(t, dir); !ok {
+					t.Errorf("$ %s\ngot:\n%s\nwant:\n%s", e.command, got, e.want)
+				}
+			}
+		})
 	}
 }

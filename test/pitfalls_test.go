@@ -8,13 +8,15 @@ import (
 	"time"
 
 	"github.com/miekg/dns"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/rig"
 )
 
 // The tests in this file pin faults that other DNS filters and IDN libraries have shipped.
 
 func TestOddSpellings(t *testing.T) {
 	for _, zone := range []string{"XN--H2BRJ9C", "भारत"} {
-		s := start(t, "idnpolicy "+zone+"\nwhoami", nil)
+		s := rig.Start(t, "idnpolicy "+zone+"\nwhoami", nil)
 		for name, want := range map[string]string{
 			"xn--11b7f.xn--H2brj9c.":               "sign",
 			"XN--11b7f." + bharat:                  "sign",
@@ -28,7 +30,7 @@ func TestOddSpellings(t *testing.T) {
 			strings.Repeat(`\000.`, 115) + invalid: "sign",
 		} {
 			for _, network := range []string{"udp", "tcp"} {
-				if reply := s.exchange(network, question(name)); ruleOf(reply) != want || reply.Question[0].Name != name {
+				if reply := s.Exchange(network, rig.Question(name)); rig.RuleOf(reply) != want || reply.Question[0].Name != name {
 					t.Errorf("%s over %s: want %s, got\n%v", name, network, want, reply)
 				}
 			}
@@ -37,22 +39,22 @@ func TestOddSpellings(t *testing.T) {
 }
 
 func TestCacheHidesNothing(t *testing.T) {
-	s := start(t, "cache\nidnpolicy भारत {\nregistered names\nreload 10ms\non_variant nxdomain\n}\nfile db "+bharat,
-		files{"db": zoneFile(bharat), "names": "# none yet\n"})
-	s.expect(map[string]string{variant: "valid"})
-	s.replace("names", "किताब\n")
-	s.awaitLog("loaded 1 registered", 1)
+	s := rig.Start(t, "cache\nidnpolicy भारत {\nregistered names\nreload 10ms\non_variant nxdomain\n}\nfile db "+bharat,
+		rig.Files{"db": rig.ZoneFile(bharat), "names": "# none yet\n"})
+	s.Expect(map[string]string{variant: "valid"})
+	s.Replace("names", "किताब\n")
+	s.AwaitLog("loaded 1 registered", 1)
 	for range 2 {
-		s.expect(map[string]string{variant: "variant", invalid: "sign"})
+		s.Expect(map[string]string{variant: "variant", invalid: "sign"})
 	}
 	// Nor does the cache keep our EDE for when the name is free again.
-	s.replace("names", "# none now\n")
-	s.await(variant, "valid")
+	s.Replace("names", "# none now\n")
+	s.Await(variant, "valid")
 }
 
 func TestNXDOMAINCarriesTheSOA(t *testing.T) {
-	for _, zone := range []string{zoneFile(bharat), zoneFile(bharat, invalid), zoneFile(bharat) + "* A 192.0.2.1\n"} {
-		reply := start(t, "idnpolicy {\non_invalid nxdomain\n}\nfile db "+bharat, files{"db": zone}).ask(invalid)
+	for _, zone := range []string{rig.ZoneFile(bharat), rig.ZoneFile(bharat, invalid), rig.ZoneFile(bharat) + "* A 192.0.2.1\n"} {
+		reply := rig.Start(t, "idnpolicy {\non_invalid nxdomain\n}\nfile db "+bharat, rig.Files{"db": zone}).Ask(invalid)
 		if reply.Rcode != dns.RcodeNameError || !reply.Authoritative || len(reply.Ns) != 1 || reply.Ns[0].Header().Rrtype != dns.TypeSOA {
 			t.Errorf("got\n%v", reply)
 		}
@@ -61,26 +63,26 @@ func TestNXDOMAINCarriesTheSOA(t *testing.T) {
 
 func TestAFloodStaysWithinTheLogRate(t *testing.T) {
 	const queries, rate = 10_000, 20
-	s := start(t, "errors\nidnpolicy {\nlog_rate 20\n}\nwhoami", nil)
+	s := rig.Start(t, "errors\nidnpolicy {\nlog_rate 20\n}\nwhoami", nil)
 	began := time.Now()
 	for range queries {
-		s.ask(invalid)
+		s.Ask(invalid)
 	}
 	allowed := rate * (int(time.Since(began)/time.Second) + 1)
 
 	var lines int
-	eventually(t, "the summary of what was left out", func() bool {
+	rig.Eventually(t, "the summary of what was left out", func() bool {
 		var suppressed int
-		lines, suppressed = countViolations(s.log())
+		lines, suppressed = rig.CountViolations(s.Log())
 		return lines+suppressed == queries
 	})
-	if lines < rate || lines > allowed || strings.Contains(s.log(), "[ERROR]") {
+	if lines < rate || lines > allowed || strings.Contains(s.Log(), "[ERROR]") {
 		t.Errorf("got %d lines, want %d to %d, and no error", lines, rate, allowed)
 	}
 }
 
 func TestAListEntryIsNormalizedButNeverRepaired(t *testing.T) {
-	s := start(t, "idnpolicy भारत {\nregistered names\n}\nwhoami", files{"names": "\u095Cत\nपता\u200C\n"})
-	s.expect(map[string]string{"ड\u093Cत्त.भारत": "variant", "xn--23b." + bharat: "repertoire", "पत्ता.भारत": "valid"})
-	s.awaitLog(`invalid, and not on the allow list: 1: पता\u200C.भारत`, 1)
+	s := rig.Start(t, "idnpolicy भारत {\nregistered names\n}\nwhoami", rig.Files{"names": "\u095Cत\nपता\u200C\n"})
+	s.Expect(map[string]string{"ड\u093Cत्त.भारत": "variant", "xn--23b." + bharat: "repertoire", "पत्ता.भारत": "valid"})
+	s.AwaitLog(`invalid, and not on the allow list: 1: पता\u200C.भारत`, 1)
 }

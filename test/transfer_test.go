@@ -13,11 +13,12 @@ import (
 
 	"github.com/miekg/dns"
 
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/rig"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
 )
 
 func delegation(name string) []dns.RR {
-	return []dns.RR{&dns.NS{Hdr: dns.RR_Header{Name: ascii(name), Rrtype: dns.TypeNS, Class: dns.ClassINET, Ttl: 3600}, Ns: "ns.example."}}
+	return []dns.RR{&dns.NS{Hdr: dns.RR_Header{Name: rig.ASCII(name), Rrtype: dns.TypeNS, Class: dns.ClassINET, Ttl: 3600}, Ns: "ns.example."}}
 }
 
 func registration(name string) *dns.Msg {
@@ -32,13 +33,13 @@ func deletion(name string) *dns.Msg {
 	return update
 }
 
-func startKnot(t *testing.T, primary peer, secondaries []*server) {
+func startKnot(t *testing.T, primary rig.Peer, secondaries []*rig.Server) {
 	t.Helper()
 	// Its control socket's path must be short.
 	runDir, err := os.MkdirTemp("", "knot")
-	must(t, err)
+	rig.Must(t, err)
 	t.Cleanup(func() { _ = os.RemoveAll(runDir) })
-	dir := files{"db": zoneFile(bharat, registered), "knot.conf": fmt.Sprintf(`
+	dir := rig.Files{"db": rig.ZoneFile(bharat, registered), "knot.conf": fmt.Sprintf(`
 server:
   listen: 127.0.0.1@%s
   rundir: %s
@@ -62,19 +63,19 @@ zone:
     file: db
     acl: loopback
     notify: [first, second]
-`, primary.port, runDir, secondaries[0].port, secondaries[1].port, bharat)}.write(t)
-	spawn(t, dir, testenv.Program(t, "knotd"), "-c", "knot.conf").awaitLog("server started", 1)
+`, primary.Port, runDir, secondaries[0].Port, secondaries[1].Port, bharat)}.Write(t)
+	rig.Spawn(t, dir, testenv.Program(t, "knotd"), "-c", "knot.conf").AwaitLog("server started", 1)
 }
 
 func TestSecondariesFollowThePrimary(t *testing.T) {
 	testenv.Program(t, "knotd")
-	primary := newPeer(t)
-	var secondaries []*server
+	primary := rig.NewPeer(t)
+	var secondaries []*rig.Server
 	for _, reload := range []string{"50ms", "1h"} { // the second has only NOTIFY to go by
-		s := startCorefile(t, binary(t, "coredns"), inBlock(bharat,
-			"ready {ready}\nidnpolicy {\nreload "+reload+"\n}\nsecondary {\ntransfer from "+primary.address+"\n}"), t.TempDir())
-		s.expect(map[string]string{invalid: "sign", variant: "SERVFAIL"})
-		if status, _ := s.get("ready", "/ready"); status == http.StatusOK {
+		s := rig.StartCorefile(t, rig.InBlock(bharat,
+			"ready {ready}\nidnpolicy {\nreload "+reload+"\n}\nsecondary {\ntransfer from "+primary.Address+"\n}"), t.TempDir())
+		s.Expect(map[string]string{invalid: "sign", variant: "SERVFAIL"})
+		if status, _ := s.Get("ready", "/ready"); status == http.StatusOK {
 			t.Error("ready before the first transfer")
 		}
 		secondaries = append(secondaries, s)
@@ -89,15 +90,15 @@ func TestSecondariesFollowThePrimary(t *testing.T) {
 		{registration("पता.भारत"), "पत्ता.भारत", "variant"},
 		{deletion("पता.भारत"), "पत्ता.भारत", "valid"},
 	} {
-		if step.update != nil && primary.exchange("tcp", step.update).Rcode != dns.RcodeSuccess {
+		if step.update != nil && primary.Exchange("tcp", step.update).Rcode != dns.RcodeSuccess {
 			t.Fatalf("the primary refused %v", step.update)
 		}
 		for _, s := range secondaries {
-			s.await(step.name, step.want)
+			s.Await(step.name, step.want)
 		}
 	}
 	for _, s := range secondaries {
-		if status, _ := s.get("ready", "/ready"); status != http.StatusOK {
+		if status, _ := s.Get("ready", "/ready"); status != http.StatusOK {
 			t.Error("not ready after the transfer")
 		}
 	}
@@ -106,23 +107,23 @@ func TestSecondariesFollowThePrimary(t *testing.T) {
 const keyName, keySecret = "key.", "c2VjcmV0IGZvciB0ZXN0cyBvbmx5"
 
 // signedExchange fails unless the reply has a TSIG that verifies.
-func (p peer) signedExchange(query *dns.Msg) *dns.Msg {
-	p.t.Helper()
-	reply, err := p.try(dns.Client{TsigSecret: map[string]string{keyName: keySecret}, Timeout: 20 * time.Second},
+func signedExchange(t *testing.T, p rig.Peer, query *dns.Msg) *dns.Msg {
+	t.Helper()
+	reply, err := p.Try(dns.Client{TsigSecret: map[string]string{keyName: keySecret}, Timeout: 20 * time.Second},
 		query.SetTsig(keyName, dns.HmacSHA256, 300, time.Now().Unix()))
 	if err != nil || reply.IsTsig() == nil {
-		p.t.Fatalf("got %v and\n%v", err, reply)
+		t.Fatalf("got %v and\n%v", err, reply)
 	}
 	return reply
 }
 
-func (p peer) transferIn() []string {
-	p.t.Helper()
-	envelopes, err := new(dns.Transfer).In(new(dns.Msg).SetAxfr(bharat), p.address)
-	must(p.t, err)
+func transferIn(t *testing.T, p rig.Peer) []string {
+	t.Helper()
+	envelopes, err := new(dns.Transfer).In(new(dns.Msg).SetAxfr(bharat), p.Address)
+	rig.Must(t, err)
 	var records []string
 	for envelope := range envelopes {
-		must(p.t, envelope.Error)
+		rig.Must(t, envelope.Error)
 		for _, rr := range envelope.RR {
 			records = append(records, rr.String())
 		}
@@ -132,8 +133,8 @@ func (p peer) transferIn() []string {
 }
 
 func TestTransfersUpdatesAndTSIGAreAsWithoutThePlugin(t *testing.T) {
-	startWith := func(directive string) *server {
-		return startCorefile(t, binary(t, "coredns"), inBlock(bharat, directive+`
+	startWith := func(directive string) *rig.Server {
+		return rig.StartCorefile(t, rig.InBlock(bharat, directive+`
 			tsig {
 				secret `+keyName+" "+keySecret+`
 				require_opcode UPDATE
@@ -144,26 +145,26 @@ func TestTransfersUpdatesAndTSIGAreAsWithoutThePlugin(t *testing.T) {
 			dynupdate {
 				file db
 				allow `+keyName+` * *
-			}`), files{"db": zoneFile(bharat, invalid)}.write(t))
+			}`), rig.Files{"db": rig.ZoneFile(bharat, invalid)}.Write(t))
 	}
-	transcript := func(s *server) string {
+	transcript := func(s *rig.Server) string {
 		return fmt.Sprintln(
-			s.signedExchange(registration(registered)).Rcode,
-			s.signedExchange(registration("ाक.भारत")).Rcode,
-			s.exchange("udp", registration(variant)).Rcode,
-			s.signedExchange(question(registered)).Ns,
-			s.exchange("tcp", new(dns.Msg).SetAxfr(invalid)).Rcode,
-			s.transferIn(),
+			signedExchange(t, s.Peer, registration(registered)).Rcode,
+			signedExchange(t, s.Peer, registration("ाक.भारत")).Rcode,
+			s.Exchange("udp", registration(variant)).Rcode,
+			signedExchange(t, s.Peer, rig.Question(registered)).Ns,
+			s.Exchange("tcp", new(dns.Msg).SetAxfr(invalid)).Rcode,
+			transferIn(t, s.Peer),
 		)
 	}
 	with := startWith("idnpolicy {\non_variant nxdomain\n}")
-	if got, want := transcript(with), transcript(startWith("")); got != want || !strings.Contains(got, ascii("ाक.भारत")) {
+	if got, want := transcript(with), transcript(startWith("")); got != want || !strings.Contains(got, rig.ASCII("ाक.भारत")) {
 		t.Errorf("got  %swant %s", got, want)
 	}
 
-	with.await(variant, "variant")
+	with.Await(variant, "variant")
 	for name, want := range map[string]string{invalid: "sign", variant: "variant"} {
-		if got := ruleOf(with.signedExchange(question(name))); got != want {
+		if got := rig.RuleOf(signedExchange(t, with.Peer, rig.Question(name))); got != want {
 			t.Errorf("%s: got %s, want %s", name, got, want)
 		}
 	}

@@ -1,4 +1,4 @@
-package test
+package bench
 
 import (
 	"fmt"
@@ -19,6 +19,7 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/lgr"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/rig"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
 )
 
@@ -38,7 +39,7 @@ func teluguLists(b *testing.B) (smallList, largeList string) {
 func loadList(b *testing.B, path string) *idnpolicy.Registry {
 	b.Helper()
 	collector := judge.NewCollector(judge.Zone{}, []string{judge.TeluguTLD})
-	must(b, lists.Reader{}.Read(path, collector.Add))
+	rig.Must(b, lists.Reader{}.Read(path, collector.Add))
 	zone := collector.Finish()[0]
 	for range collector.Collisions(b.Context(), zone) {
 		// Finding them is the work.
@@ -49,7 +50,7 @@ func loadList(b *testing.B, path string) *idnpolicy.Registry {
 func register(b *testing.B, builder *idnpolicy.Builder, label string) {
 	b.Helper()
 	_, err := builder.Add(label, 0)
-	must(b, err)
+	rig.Must(b, err)
 }
 
 func liveHeap() float64 {
@@ -114,7 +115,7 @@ func measureRegistry(b *testing.B, t *table) {
 
 func allocationsOfTheHandler(b *testing.B) float64 {
 	b.Helper()
-	out := run(b, testenv.Root(), "go", "test", "./plugin", "-run", "^$", "-bench", "ServeDNS/registered")
+	out := rig.Run(b, testenv.Root(), "go", "test", "./plugin", "-run", "^$", "-bench", "ServeDNS/registered")
 	match := regexp.MustCompile(`(\d+) allocs/op`).FindStringSubmatch(out)
 	if match == nil {
 		b.Fatal(out)
@@ -126,7 +127,7 @@ func allocationsOfTheHandler(b *testing.B) float64 {
 // BenchmarkAudit runs the real command.
 func BenchmarkAudit(b *testing.B) {
 	smallList, largeList := teluguLists(b)
-	program, peak := binary(b, "idnpolicy"), 0.0
+	program, peak := rig.Binary(b, "idnpolicy"), 0.0
 	audit := func(args ...string) func() float64 {
 		return func() float64 {
 			began := time.Now()
@@ -150,7 +151,7 @@ func BenchmarkAudit(b *testing.B) {
 // BenchmarkRulesets measures ICANN's ruleset for Devanagari.
 func BenchmarkRulesets(b *testing.B) {
 	policy, err := lgr.Load(strings.NewReader(testenv.Read(b, testenv.Shared(b, "lgr/und-Deva.xml"))), "und-Deva")
-	must(b, err)
+	rig.Must(b, err)
 	builder := idnpolicy.NewBuilder(policy)
 	for _, word := range testenv.Devanagari.Words(large, 1) {
 		register(b, builder, word)

@@ -1,6 +1,6 @@
 //go:build unix && !linux
 
-package test
+package rig
 
 import "syscall"
 

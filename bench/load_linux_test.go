@@ -1,19 +1,19 @@
-package test
+package bench
 
 import (
 	"fmt"
 	"math/rand/v2"
+	"os"
 	"path/filepath"
 	"regexp"
 	"strconv"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/miekg/dns"
-	"golang.org/x/sys/unix"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/rig"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
 )
 
@@ -55,7 +55,7 @@ func newLab(b *testing.B) *lab {
 	for _, word := range testenv.Devanagari.Words(2*delegations, 1) {
 		if len(l.registered) < delegations && idnpolicy.Dogri().Check(word) == nil {
 			register(b, builder, word)
-			l.registered = append(l.registered, ascii(word)+bharat)
+			l.registered = append(l.registered, rig.ASCII(word)+bharat)
 			some, _, _ := idnpolicy.Dogri().Variants(word, 1)
 			variants = append(variants, some...)
 		}
@@ -63,10 +63,10 @@ func newLab(b *testing.B) *lab {
 	registry := builder.Build()
 	for _, label := range variants {
 		if !registry.Contains(label) {
-			l.blocked = append(l.blocked, ascii(label)+bharat)
+			l.blocked = append(l.blocked, rig.ASCII(label)+bharat)
 		}
 	}
-	l.dir = files{"db": zoneFile(bharat, l.registered...)}.write(b)
+	l.dir = rig.Files{"db": rig.ZoneFile(bharat, l.registered...)}.Write(b)
 	return l
 }
 
@@ -82,30 +82,25 @@ func invalidNames() workload {
 	words, n := testenv.Devanagari.Words(10_000, 2), 0
 	return func() string {
 		n++
-		return ascii(words[n%len(words)]+strconv.Itoa(n/len(words))+"ि") + bharat
+		return rig.ASCII(words[n%len(words)]+strconv.Itoa(n/len(words))+"ि") + bharat
 	}
 }
 
-func (l *lab) start(b *testing.B, lines string, tags ...string) *server {
+func (l *lab) start(b *testing.B, lines string, tags ...string) *rig.Server {
 	b.Helper()
-	return startCorefile(b, binary(b, "coredns", tags...), inBlock(bharat, lines), l.dir)
-}
-
-func (p *process) cpuTime() time.Duration {
-	var spent unix.Timespec
-	must(p.tb, unix.ClockGettime(int32(^p.cmd.Process.Pid<<3|2), &spent)) // as clock_getcpuclockid(3) has it
-	return time.Duration(spent.Nano())
+	return rig.NewServer(b, l.dir).StartProgram(rig.Binary(b, "coredns", tags...), rig.InBlock(bharat, lines))
 }
 
 // dnsperf sends n queries, and returns how many were answered, all with rcode.
-func dnsperf(b *testing.B, to peer, names workload, n int, rcode string) int {
+func dnsperf(b *testing.B, to rig.Peer, names workload, n int, rcode string) int {
 	b.Helper()
 	var queries strings.Builder
 	for range n {
 		queries.WriteString(names() + " A\n")
 	}
-	file := testenv.Write(b, filepath.Join(binaries.dir, "queries"), queries.String())
-	out := run(b, "", testenv.Program(b, "dnsperf"), "-s", "127.0.0.1", "-p", to.port, "-d", file, "-e", "-n", "1", "-l", "120", "-t", "1", "-q", "64")
+	file := testenv.Write(b, filepath.Join(b.TempDir(), "queries"), queries.String())
+	defer os.Remove(file)
+	out := rig.Run(b, "", testenv.Program(b, "dnsperf"), "-s", "127.0.0.1", "-p", to.Port, "-d", file, "-e", "-n", "1", "-l", "120", "-t", "1", "-q", "64")
 	match := regexp.MustCompile(`Response codes: +` + rcode + ` (\d+) \(100.00%\)\n`).FindStringSubmatch(out)
 	if match == nil {
 		b.Fatalf("want only %s:\n%s", rcode, out)
@@ -116,22 +111,22 @@ func dnsperf(b *testing.B, to peer, names workload, n int, rcode string) int {
 
 // contestant returns a round of load, which gives the server's CPU time a query.
 // What the server spends after a round, collecting garbage, counts in the next.
-func contestant(b *testing.B, p *process, to peer, names workload, rcode string) func() float64 {
+func contestant(b *testing.B, p *rig.Process, to rig.Peer, names workload, rcode string) func() float64 {
 	b.Helper()
 	dnsperf(b, to, names, 2*queriesPerRound, rcode) // warms up
-	before := p.cpuTime()
+	before := p.CPUTime()
 	return func() float64 {
 		answered := dnsperf(b, to, names, queriesPerRound, rcode)
-		spent := p.cpuTime() - before
+		spent := p.CPUTime() - before
 		before += spent
 		return spent.Seconds() / float64(answered)
 	}
 }
 
-func (s *server) contestant(b *testing.B, names workload, rcode string) func() float64 {
+func serverContestant(b *testing.B, s *rig.Server, names workload, rcode string) func() float64 {
 	b.Helper()
-	eventually(b, "a secondary to get its zone", func() bool { return s.ask(bharat).Rcode != dns.RcodeServerFailure })
-	return contestant(b, s.process, s.peer, names, rcode)
+	rig.Eventually(b, "a secondary to get its zone", func() bool { return s.Ask(bharat).Rcode != dns.RcodeServerFailure })
+	return contestant(b, s.Process, s.Peer, names, rcode)
 }
 
 const withoutGrowth = "idnpolicy_nogrow"
@@ -140,15 +135,15 @@ func (l *lab) measureLoad(b *testing.B, t *table) {
 	b.Helper()
 	good := l.pick(l.registered)
 	c := alternate(*rounds,
-		l.start(b, "file db").contestant(b, good, "NOERROR"),
-		l.start(b, "idnpolicy\nfile db").contestant(b, good, "NOERROR"),
-		l.start(b, "idnpolicy\nfile db", withoutGrowth).contestant(b, good, "NOERROR"),
-		l.start(b, "file db").contestant(b, good, "NOERROR"),
+		serverContestant(b, l.start(b, "file db"), good, "NOERROR"),
+		serverContestant(b, l.start(b, "idnpolicy\nfile db"), good, "NOERROR"),
+		serverContestant(b, l.start(b, "idnpolicy\nfile db", withoutGrowth), good, "NOERROR"),
+		serverContestant(b, l.start(b, "file db"), good, "NOERROR"),
 
-		l.start(b, "file db").contestant(b, invalidNames(), "NXDOMAIN"),
-		l.start(b, "acl {\nblock\n}\nfile db").contestant(b, invalidNames(), "REFUSED"),
-		l.start(b, "idnpolicy\nfile db").contestant(b, invalidNames(), "REFUSED"),
-		l.start(b, "idnpolicy {\non_invalid nxdomain\n}\nfile db").contestant(b, invalidNames(), "NXDOMAIN"),
+		serverContestant(b, l.start(b, "file db"), invalidNames(), "NXDOMAIN"),
+		serverContestant(b, l.start(b, "acl {\nblock\n}\nfile db"), invalidNames(), "REFUSED"),
+		serverContestant(b, l.start(b, "idnpolicy\nfile db"), invalidNames(), "REFUSED"),
+		serverContestant(b, l.start(b, "idnpolicy {\non_invalid nxdomain\n}\nfile db"), invalidNames(), "NXDOMAIN"),
 	)
 	bare, ours, unaided, control, bareFlood, acl, refusing, denying := c[0], c[1], c[2], c[3], c[4], c[5], c[6], c[7]
 	t.atLeast("Registered names: queries per CPU-second, against the same server without the directive", bare.over(ours), 1)
@@ -163,14 +158,14 @@ func (l *lab) measureBackends(b *testing.B, t *table) {
 	b.Helper()
 	primary := l.start(b, "transfer {\nto *\n}\nfile db")
 	for _, backend := range []struct{ name, lines, directive string }{
-		{"secondary", "secondary {\ntransfer from " + primary.address + "\n}", "idnpolicy\n"},
-		{"forward", "forward . " + primary.address, "idnpolicy {\nregistered db\n}\n"},
+		{"secondary", "secondary {\ntransfer from " + primary.Address + "\n}", "idnpolicy\n"},
+		{"forward", "forward . " + primary.Address, "idnpolicy {\nregistered db\n}\n"},
 	} {
 		good := l.pick(l.registered)
 		c := alternate(*rounds,
-			l.start(b, backend.lines).contestant(b, good, "NOERROR"),
-			l.start(b, backend.directive+backend.lines).contestant(b, good, "NOERROR"),
-			l.start(b, backend.directive+backend.lines, withoutGrowth).contestant(b, good, "NOERROR"),
+			serverContestant(b, l.start(b, backend.lines), good, "NOERROR"),
+			serverContestant(b, l.start(b, backend.directive+backend.lines), good, "NOERROR"),
+			serverContestant(b, l.start(b, backend.directive+backend.lines, withoutGrowth), good, "NOERROR"),
 		)
 		t.note("Registered names with `"+backend.name+"`, against the same server without the directive", c[0].over(c[1]).String())
 		t.note("The same, without growing the stack early", c[0].over(c[2]).String())
@@ -180,17 +175,17 @@ func (l *lab) measureBackends(b *testing.B, t *table) {
 // measureUnbound compares blocked variants, since no RPZ can list what is invalid.
 func (l *lab) measureUnbound(b *testing.B, t *table) {
 	b.Helper()
-	testenv.Write(b, filepath.Join(l.dir, "rpz"), run(b, l.dir, binary(b, "idnpolicy"), "export", "rpz", "--zone", "भारत", "db"))
+	testenv.Write(b, filepath.Join(l.dir, "rpz"), rig.Run(b, l.dir, rig.Binary(b, "idnpolicy"), "export", "rpz", "--zone", "भारत", "db"))
 	upstream := l.start(b, "file db")
-	serving, servingProcess := startUnbound(b, l.dir, upstream.peer,
-		rpzSettings("rpz")+"\nauth-zone:\nname: "+bharat+"\nzonefile: db\nfor-downstream: yes\nfor-upstream: no")
+	serving := rig.StartUnbound(b, l.dir, upstream.Peer,
+		rig.UnboundRPZ("rpz")+"\nauth-zone:\nname: "+bharat+"\nzonefile: db\nfor-downstream: yes\nfor-upstream: no")
 	// This one lacks the zone, so that only the RPZ can spare it the query upstream.
-	blocking, blockingProcess := startUnbound(b, l.dir, upstream.peer, rpzSettings("rpz"))
+	blocking := rig.StartUnbound(b, l.dir, upstream.Peer, rig.UnboundRPZ("rpz"))
 	c := alternate(*rounds,
-		contestant(b, servingProcess, serving, l.pick(l.registered), "NOERROR"),
-		l.start(b, "idnpolicy\nfile db").contestant(b, l.pick(l.registered), "NOERROR"),
-		contestant(b, blockingProcess, blocking, l.pick(l.blocked), "NXDOMAIN"),
-		l.start(b, "idnpolicy\nfile db").contestant(b, l.pick(l.blocked), "REFUSED"),
+		contestant(b, serving.Process, serving.Peer, l.pick(l.registered), "NOERROR"),
+		serverContestant(b, l.start(b, "idnpolicy\nfile db"), l.pick(l.registered), "NOERROR"),
+		contestant(b, blocking.Process, blocking.Peer, l.pick(l.blocked), "NXDOMAIN"),
+		serverContestant(b, l.start(b, "idnpolicy\nfile db"), l.pick(l.blocked), "REFUSED"),
 	)
 	t.note("Registered names, against Unbound with the zone and our RPZ", c[0].over(c[1]).String())
 	t.note("Blocked variants, against Unbound with our RPZ", c[2].over(c[3]).String())

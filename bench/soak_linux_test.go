@@ -1,4 +1,4 @@
-package test
+package bench
 
 import (
 	"fmt"
@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/rig"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
 )
 
@@ -36,25 +37,25 @@ func BenchmarkSoak(b *testing.B) {
 	words := strings.Join(testenv.Devanagari.Words(delegations, 1), "\n")
 	list := func(n int) string { return fmt.Sprintf("%s\n%dत\nकिताब\n", words, n) }
 	began := time.Now()
-	s := start(b, "errors\nprometheus {metrics}\npprof {pprof}\nidnpolicy भारत {\nregistered names\nreload 100ms\n}\nfile db "+bharat,
-		files{"db": zoneFile(bharat, registered), "names": list(0)})
-	stop := keepAsking(s.peer, map[string]string{registered: "valid", variant: "variant"})
+	s := rig.Start(b, "errors\nprometheus {metrics}\npprof {pprof}\nidnpolicy भारत {\nregistered names\nreload 100ms\n}\nfile db "+bharat,
+		rig.Files{"db": rig.ZoneFile(bharat, registered), "names": list(0)})
+	stop := s.KeepAsking(map[string]string{registered: "valid", variant: "variant"})
 
 	var heap, resident, series []float64
 	junk, answered := junkNames(), 0
 	for n := 1; n <= batches; n++ {
-		s.replace("names", list(n))
-		answered += dnsperf(b, s.peer, junk, perBatch, "REFUSED")
-		s.await(fmt.Sprintf("%dत्त.भारत", n), "variant")
+		s.Replace("names", list(n))
+		answered += dnsperf(b, s.Peer, junk, perBatch, "REFUSED")
+		s.Await(fmt.Sprintf("%dत्त.भारत", n), "variant")
 
-		s.get("pprof", "/debug/pprof/heap?gc=1")
-		live, _ := s.metric("go_memstats_heap_alloc_bytes")
-		rss, _ := s.metric("process_resident_memory_bytes")
-		_, count := s.metric("coredns_idnpolicy_")
+		s.Get("pprof", "/debug/pprof/heap?gc=1")
+		live, _ := s.Metric("go_memstats_heap_alloc_bytes")
+		rss, _ := s.Metric("process_resident_memory_bytes")
+		_, count := s.Metric("coredns_idnpolicy_")
 		heap, resident, series = append(heap, live/1e6), append(resident, rss/1e6), append(series, float64(count))
 	}
 	checked, lost := stop()
-	lines, _ := countViolations(s.log())
+	lines, _ := rig.CountViolations(s.Log())
 	early, late := func(c costs) float64 { return c[5:15].mean() }, func(c costs) float64 { return c[batches-10:].mean() }
 
 	var t table
@@ -66,7 +67,7 @@ func BenchmarkSoak(b *testing.B) {
 	t.atMost("Violation lines a second", ratio{value: float64(lines) / (time.Since(began).Seconds() + 1)}, logRate)
 	t.atMost("Series of metrics added after the first batch", ratio{value: slices.Max(series) - series[0]}, 0)
 	t.print(b)
-	if strings.Contains(strings.Join(t, ""), "missed") || strings.Contains(s.log(), "[ERROR]") {
+	if strings.Contains(strings.Join(t, ""), "missed") || strings.Contains(s.Log(), "[ERROR]") {
 		b.Error("the server missed a target, or logged an error")
 	}
 }

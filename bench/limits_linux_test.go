@@ -1,4 +1,4 @@
-package test
+package bench
 
 import (
 	"bufio"
@@ -12,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/rig"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
 )
 
@@ -27,7 +28,7 @@ func runMeasured(b *testing.B, cmd *exec.Cmd) (stderr string, status int, megaby
 		b.Fatal(err)
 	}
 	kibibytes, err := strconv.ParseFloat(testenv.Lines(b, report)[0], 64)
-	must(b, err)
+	rig.Must(b, err)
 	return out.String(), measured.ProcessState.ExitCode(), kibibytes * 1024 / 1e6
 }
 
@@ -52,7 +53,7 @@ func stream(b *testing.B, n int, piece func(i int) string) io.Reader {
 // memory. The plugin reads through the same code.
 func BenchmarkLimits(b *testing.B) {
 	sparse := testenv.Write(b, filepath.Join(b.TempDir(), "sparse"), "")
-	must(b, os.Truncate(sparse, 8<<30+1))
+	rig.Must(b, os.Truncate(sparse, 8<<30+1))
 	same := func(text string) func(int) string { return func(int) string { return text } }
 	words := testenv.Devanagari.Words(20_000, 1)
 	label := func(i int) string { return words[i%len(words)] + strconv.Itoa(i/len(words)) + "\n" }
@@ -84,7 +85,7 @@ func BenchmarkLimits(b *testing.B) {
 		{"A ruleset nested 2,000,000 deep", "check क --lgr -", ruleset(strings.Repeat("<rule>", 2_000_000)), 512, "64 levels of nesting"},
 	} {
 		cmd := exec.Command(testenv.Program(b, "prlimit"),
-			append([]string{fmt.Sprint("--data=", tc.capMiB<<20), binary(b, "idnpolicy")}, strings.Fields(tc.args)...)...)
+			append([]string{fmt.Sprint("--data=", tc.capMiB<<20), rig.Binary(b, "idnpolicy")}, strings.Fields(tc.args)...)...)
 		cmd.Stdin = tc.input
 		began := time.Now()
 		stderr, status, megabytes := runMeasured(b, cmd)

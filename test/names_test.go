@@ -1,0 +1,14 @@
+//go:build unix
+
+package test
+
+import (
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/rig"
+)
+
+const (
+	bharat     = rig.Bharat
+	registered = rig.Registered
+	variant    = rig.Variant
+	invalid    = rig.Invalid
+)
