@@ -78,14 +78,14 @@ func cutLabel(text string) (label, rest string) {
 	switch {
 	case !last:
 		return text[:next-1], text[next:]
-	case endsInSeparator(text):
+	case EndsInSeparator(text):
 		return text[:len(text)-1], ""
 	}
 	return text, ""
 }
 
-// endsInSeparator reports whether text ends in a dot that is not escaped.
-func endsInSeparator(text string) bool {
+// EndsInSeparator reports whether text ends in a dot that is not escaped.
+func EndsInSeparator(text string) bool {
 	before, hasDot := strings.CutSuffix(text, ".")
 	return hasDot && (len(before)-len(strings.TrimRight(before, `\`)))%2 == 0
 }
@@ -184,7 +184,7 @@ func IsSubDomain(zone, name string) bool {
 			return false
 		}
 	}
-	return start == 0 || endsInSeparator(name[:start])
+	return start == 0 || EndsInSeparator(name[:start])
 }
 
 // TrimZone returns the labels of name that lie left of zone, with their last dot.

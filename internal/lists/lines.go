@@ -34,6 +34,12 @@ type Lines struct {
 	ahead    []Line
 	err      error
 
+	// anyOctets lets lines pass that are not UTF-8. notUTF8 tells of the first one.
+	anyOctets bool
+	notUTF8   error
+	// endsMidLine is set if the last line had no line end.
+	endsMidLine bool
+
 	afterCR, discarding bool
 }
 
@@ -46,7 +52,7 @@ func NewLines(r io.Reader, file string) *Lines {
 		return l
 	}
 	l.scanner, l.wasUTF16 = bufio.NewScanner(text), wasUTF16
-	l.scanner.Buffer(make([]byte, 4096), 2*maxLine)
+	l.scanner.Buffer(make([]byte, maxLine), 2*maxLine)
 	l.scanner.Split(l.split)
 	return l
 }
@@ -69,6 +75,8 @@ func (l *Lines) place(line int) Place { return Place{l.file, line} }
 // sample returns enough of the start to tell the form. Next still gives it.
 func (l *Lines) sample() []Line {
 	const enoughLines, enoughMemory, lineOverhead = 200, 4 << 20, 32
+	l.anyOctets = true
+	defer func() { l.anyOctets = false }()
 	for telling, memory := 0, 0; telling < enoughLines && memory < enoughMemory; {
 		line, ok := l.scan()
 		if !ok {
@@ -85,6 +93,8 @@ func (l *Lines) sample() []Line {
 	}
 	return l.ahead
 }
+
+func (l *Lines) allowAnyOctets() { l.anyOctets = true }
 
 func isBlankOrComment(text string, mark byte) bool {
 	text = strings.TrimSpace(text)
@@ -113,6 +123,13 @@ func (l *Lines) scan() (Line, bool) {
 			l.err = l.place(l.number).errorf("%w", err)
 			return Line{}, false
 		}
+		if l.notUTF8 == nil && !utf8.ValidString(text) {
+			l.notUTF8 = l.place(l.number).errorf("%w", whyNotUTF8(text))
+		}
+		if l.notUTF8 != nil && !l.anyOctets {
+			l.err = l.notUTF8
+			return Line{}, false
+		}
 	}
 	return line, true
 }
@@ -122,16 +139,20 @@ func (l *Lines) fault(line Line) error {
 	case line.Overlong:
 		return errLineTooLong
 	case l.wasUTF16 && strings.ContainsRune(text, utf8.RuneError):
-		return errors.New("a character is damaged or cut in half, so this is not whole UTF-16; save the file again")
+		return errors.New("a UTF-16 character is damaged or cut in half; save the file again")
 	case strings.IndexByte(text, 0) >= 0:
-		return errors.New("has a NUL byte, so this is not UTF-8 or UTF-16 text; save the file as UTF-8")
-	case utf8.ValidString(text):
-		return nil
-	case endsMidCharacter(text):
-		return errors.New("ends in a UTF-8 character that is cut in half: the file is incomplete, or in another encoding")
-	default:
-		return errors.New("has bytes that are not UTF-8, as in a legacy encoding; save the file as UTF-8")
+		return errors.New("this line has a NUL byte, so the file is not UTF-8 or UTF-16 text; save it as UTF-8")
 	}
+	return nil
+}
+
+var errNotUTF8 = errors.New("this line has bytes that are not UTF-8, as in a legacy encoding; save the file as UTF-8")
+
+func whyNotUTF8(text string) error {
+	if endsMidCharacter(text) {
+		return errors.New("this line ends in a UTF-8 character that is cut in half; the file is incomplete, or in another encoding")
+	}
+	return errNotUTF8
 }
 
 func endsMidCharacter(text string) bool {
@@ -154,7 +175,7 @@ func (l *Lines) split(data []byte, atEOF bool) (advance int, token []byte, err e
 				continue
 			}
 		}
-		end := bytes.IndexAny(rest, "\r\n")
+		end := lineEnd(rest)
 		switch {
 		case end >= 0 && l.discarding:
 			l.afterCR, l.discarding = rest[end] == '\r', false
@@ -165,11 +186,31 @@ func (l *Lines) split(data []byte, atEOF bool) (advance int, token []byte, err e
 		case l.discarding:
 			return len(data), nil, nil
 		case len(rest) > maxLine || atEOF:
-			l.discarding = true
+			l.discarding, l.endsMidLine = true, string(rest) != "\x1A"
 			return len(data), rest, nil
 		default:
 			return advance, nil, nil
 		}
 	}
 	return advance, nil, nil
+}
+
+// lineEnd finds the first CR or LF, several times faster than bytes.IndexAny. It
+// looks in steps, so that a file with only one of the two is not searched far.
+func lineEnd(data []byte) int {
+	const step = 256
+	for start := 0; start < len(data); start += step {
+		part := data[start:min(start+step, len(data))]
+		end := bytes.IndexByte(part, '\n')
+		if end >= 0 {
+			part = part[:end]
+		}
+		if cr := bytes.IndexByte(part, '\r'); cr >= 0 {
+			end = cr
+		}
+		if end >= 0 {
+			return start + end
+		}
+	}
+	return -1
 }

@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"strings"
+	"time"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 )
@@ -38,6 +39,17 @@ type Entry struct {
 	Bare bool
 	// Apex is set for the owner of a zone file's SOA.
 	Apex bool
+	// Host is the canonical name of the server, for each NS record of a zone file.
+	Host string
+	// Again is set if the entry before had the same Name. A zone file gives an owner
+	// again for each further NS record.
+	Again bool
+	// Unencoded is set if a zone file has the owner in raw UTF-8. It is the canonical
+	// form of those octets, which a server would load. Name has the A-labels.
+	Unencoded string
+	// Created is when the name was registered, if Reader.Dates is set. It is zero if
+	// the file has no column of dates, or the row has no date that can be read.
+	Created time.Time
 	Place
 }
 
@@ -50,6 +62,11 @@ type Reader struct {
 	Open Opener
 	// Origin completes the relative names of a zone file that has no $ORIGIN.
 	Origin string
+	// Column is the heading or the number of the column that holds the names of a
+	// table. If it is empty, the reader finds the column. See CheckColumn.
+	Column string
+	// Dates asks for Entry.Created.
+	Dates bool
 	// Note, if set, is told what the reader had to guess.
 	Note func(Place, string)
 }
@@ -57,23 +74,7 @@ type Reader struct {
 // Read calls add for each name in a file. An error names the file, the line and
 // the cause; the entries that add has seen by then must be thrown away.
 func (r Reader) Read(path string, add func(Entry) error) error {
-	if r.Open == nil {
-		r.Open = func(path string) (io.ReadCloser, error) { return Open(path) }
-	}
-	if r.Note == nil {
-		r.Note = func(Place, string) {}
-	}
-	file, err := r.Open(path)
-	if err != nil {
-		return err
-	}
-	defer file.Close()
-
-	lines := NewLines(file, path)
-	sample := lines.sample()
-	if err := lines.Err(); err != nil {
-		return err
-	}
+	r = r.withDefaults()
 	names := 0
 	placed := func(e Entry) error {
 		names++
@@ -82,15 +83,57 @@ func (r Reader) Read(path string, add func(Entry) error) error {
 		}
 		return nil
 	}
-	if isZoneFile(sample) {
-		err = r.readZone(lines, placed)
-	} else {
-		err = r.readTable(lines, sample, placed)
-	}
+	err := r.withLines(path, func(lines *Lines, sample []Line) error {
+		if isZoneFile(sample) {
+			return r.scanZone(lines, (&zoneEntries{note: r.Note, add: placed}).addRecord)
+		}
+		return r.readTable(lines, sample, placed)
+	})
 	if err == nil && names == 0 {
-		r.Note(Place{File: path}, "holds no names")
+		r.Note(Place{File: path}, "the file has no names")
 	}
 	return err
+}
+
+// ReadZone calls visit for each record of a zone file, and returns an error of
+// visit as it is. Of a saved transfer it leaves out the TSIG records and the closing
+// SOA. After an error, the records that visit has seen must be thrown away.
+func (r Reader) ReadZone(path string, visit func(*Record) error) error {
+	r = r.withDefaults()
+	return r.withLines(path, func(lines *Lines, sample []Line) error {
+		if !isZoneFile(sample) {
+			return lines.place(0).errorf("this is not a zone file: it does not start with a record, $ORIGIN or $TTL")
+		}
+		return r.scanZone(lines, visit)
+	})
+}
+
+func (r Reader) withDefaults() Reader {
+	if r.Open == nil {
+		r.Open = func(path string) (io.ReadCloser, error) { return Open(path) }
+	}
+	if r.Note == nil {
+		r.Note = func(Place, string) {}
+	}
+	return r
+}
+
+func (r Reader) withLines(path string, read func(lines *Lines, sample []Line) error) error {
+	file, err := r.Open(path)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	lines := NewLines(file, path)
+	sample := lines.sample()
+	// A zone file may have any octets in its comments and in its data.
+	if lines.notUTF8 != nil && !isZoneFile(sample) {
+		return lines.notUTF8
+	}
+	if err := lines.Err(); err != nil {
+		return err
+	}
+	return read(lines, sample)
 }
 
 // Open opens a file, unless its size alone rules it out.
@@ -103,7 +146,7 @@ func Open(path string) (*os.File, error) {
 	switch {
 	case err != nil:
 	case info.IsDir():
-		err = errors.New("is a directory; name the files in it")
+		err = errors.New("this is a directory; name the files in it")
 	case info.Size() > maxFile:
 		err = errFileTooLarge
 	default:
@@ -121,3 +164,9 @@ func quote(text string) string {
 	}
 	return `"` + dnsname.Visible(text) + `"`
 }
+
+// A visibleError makes safe an error that may repeat text from a file.
+type visibleError struct{ error }
+
+func (e visibleError) Error() string { return dnsname.Visible(e.error.Error()) }
+func (e visibleError) Unwrap() error { return e.error }

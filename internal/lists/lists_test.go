@@ -119,7 +119,7 @@ var forms = map[string][2]string{
 	"zone file": {
 		"; a, b\n$ORIGIN xn--h2brj9c.\n$TTL 60\n@ SOA a. b. (\n 1 2 3 4 5 )\n\nXN--11B NS a.\n  NS b.\nns.ख TXT (\n\"x\" )\n" +
 			"h NSEC3 1 0 0 - 2vptu5timamqttgl4luu9kg21e0aor3s A\nh RRSIG NSEC3 13 2 60 20300101000000 20200101000000 1 a. AAAA\n",
-		"भारत:4 क.भारत:7 ns.ख.भारत:9",
+		"भारत:4 क.भारत:7 क.भारत:8 ns.ख.भारत:9",
 	},
 	"output of dig":    {"\n; <<>> DiG <<>> axfr\nxn--11b.xn--h2brj9c.\t60\tIN\tNS\ta.\n", "क.भारत:3"},
 	"no class, no TTL": {"xn--11b.xn--h2brj9c. NS a.\nxn--21b.xn--h2brj9c. NS a.", "क.भारत:1 ख.भारत:2"},
@@ -141,12 +141,12 @@ func TestLineEndsSplitAcrossReads(t *testing.T) {
 }
 
 var broken = [][2]string{
-	{"क\ncaf\xE9s\n", "list:2: has bytes that are not UTF-8"},
-	{"क\n\xE0\xA4", "list:2: ends in a UTF-8 character that is cut in half"},
-	{utf16(plain, unicode.LittleEndian, unicode.UseBOM)[:19], "list:2: a character is damaged or cut in half"},
+	{"क\ncaf\xE9s\n", "list:2: this line has bytes that are not UTF-8"},
+	{"क\n\xE0\xA4", "list:2: this line ends in a UTF-8 character that is cut in half"},
+	{utf16(plain, unicode.LittleEndian, unicode.UseBOM)[:19], "list:2: a UTF-16 character is damaged or cut in half"},
 	{"\xFF\xFE\x00\x00a\x00\x00\x00", "list: is in UTF-32"},
 	{"PK\x03\x04", "list: is a workbook"},
-	{"किताब.भारत\n\x00\x00\x00", "list:2: has a NUL byte"},
+	{"किताब.भारत\n\x00\x00\x00", "list:2: this line has a NUL byte"},
 	{"???.????\n", `list:1: "???.????" is not a domain name: '?' is what a legacy code page leaves`},
 	{"1,???.????,2026\n", "list:1: \"???.????\" is not a domain name: '?'"},
 	{"à¤•à¤².à¤\u00adà¤¾\n", "list:1: \"à¤•à¤².à¤\\u00ADà¤¾\" is not a domain name: it is UTF-8 that was opened in another encoding"},
@@ -164,16 +164,16 @@ var broken = [][2]string{
 	{"Name,Domain\nक,भारत\nख,भारत\n", `list:1: column 2 ("Domain") is the same in every row`},
 	{"Label,Person\nक,आर.शर्मा\nख,के.वर्मा\n", "list:2: two columns could each be the names"},
 	{"Id,Domain\n1,a b\n", `list:2: "a b" is not a domain name`},
-	{"$ORIGIN a.\nb NS c.\nd NS\n", "list:3: in this zone file"},
+	{"$ORIGIN a.\nb NS c.\nd NS\n", "list:3: the NS record has no data"},
 	{"Id,Domain\n1,क\n2\n", `list:3: column 2 ("Domain") has no name`},
 	{"Domain,Owner\nक,\"a\nख,b\n", "list:2: a quote opens here and is not closed"},
 	{"Domain,Owner\nक,\"a\nख,\"b\"\n", "list:2: a quote opens here and is not closed"},
 	{"Domain,Owner\nक,\"a\n" + strings.Repeat("ख,b\n", 20_000), "list:2: a quote opens here, and its row goes over the limit of 64 KiB"},
 	{"क\n" + strings.Repeat("a", maxLine+1) + "\n", "list:2: over the limit of 64 KiB a line"},
-	{"@ IN SOA a. b. 1 2 3 4 5\n", "list:1: in this zone file: bad owner name: \"@\"; if it is a relative name, put an $ORIGIN line"},
-	{"$ORIGIN a.\nb NS c.\nd A 1.2.3\n", "list:3: in this zone file: bad A"},
+	{"@ IN SOA a. b. 1 2 3 4 5\n", "list:1: \"@\" is a relative name, and the origin is not known; put an $ORIGIN line"},
+	{"$ORIGIN a.\nb NS c.\nd A 1.2.3\n", "list:3: the A record has bad data"},
 	{"$ORIGIN a.\n??? NS c.\n", "list:2: \"???.a.\" is not a domain name"},
-	{"$ORIGIN a.\n$INCLUDE other\n", "list:2: in this zone file: failed to open"},
+	{"$ORIGIN a.\n$INCLUDE other\n", "list:2: cannot open the included file"},
 }
 
 func TestWhatIsNoListIsRefusedWithPlaceAndCause(t *testing.T) {
@@ -209,7 +209,7 @@ func TestIncludedFilesKeepTheirOwnLines(t *testing.T) {
 	included := testenv.Write(t, filepath.Join(dir, "sub", "more"), "\nxn--21b NS a.\n")
 	main := testenv.Write(t, filepath.Join(dir, "zone"), "$INCLUDE sub/more\nxn--11b NS a.\n")
 	got, err := readAll(Reader{Origin: "in."}, main)
-	want := []Entry{{Name: "xn--21b.in.", Place: Place{included, 2}}, {Name: "xn--11b.in.", Place: Place{main, 2}}}
+	want := []Entry{{Name: "xn--21b.in.", Host: "a.", Place: Place{included, 2}}, {Name: "xn--11b.in.", Host: "a.", Place: Place{main, 2}}}
 	if err != nil || !slices.Equal(got, want) {
 		t.Errorf("got %v, %v; want %v", got, err, want)
 	}
@@ -220,9 +220,9 @@ func TestWhatIsSkippedIsNoted(t *testing.T) {
 		"My names\nक.भारत\n": "list:1: taken for a title or a header, and skipped",
 		"1,क\n2,ख\n":         `list: took column 2 for the names; to be sure, head the column of names "Domain"`,
 		"Id,Domain\n#101,क.भारत\n102,ख.भारत\n":            "list:2: this row has a name, but rows that start with # are comments",
-		"Domain,At\nक.भारत,\"12\nख.भारत,x\nग.भारत,5\"\n":  "list:2: a quoted cell runs over lines that look like rows; if a quote is astray, their names are lost",
+		"Domain,At\nक.भारत,\"12\nख.भारत,x\nग.भारत,5\"\n":  "list:2: " + noteQuotedLines,
 		"$ORIGIN in.\nin NS a.\na.in NS a.\nb.in NS a.\n": "list:3: a.in.in ends in its zone twice; is a last dot missing?",
-		"":                 "list: holds no names",
+		"":                 "list: the file has no names",
 		"Id,Domain\n1,क\n": "",
 	} {
 		got, r := "", only(strings.NewReader(content))

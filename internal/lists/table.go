@@ -7,6 +7,8 @@ import (
 	"strings"
 )
 
+const noteQuotedLines = "a quote that opens here runs over several lines; if it is a mistake, the names in those lines are lost"
+
 var errEndOfSample = errors.New("end of the sample")
 
 // readTable reads a spreadsheet export, or a plain list as a table of one column.
@@ -28,7 +30,7 @@ func (r Reader) readTable(lines *Lines, sample []Line, add func(Entry) error) er
 		entry.Place = lines.place(row.line)
 		if !swallowed && l.quotesARow(row) {
 			swallowed = true
-			r.Note(entry.Place, "a quoted cell runs over lines that look like rows; if a quote is astray, their names are lost")
+			r.Note(entry.Place, noteQuotedLines)
 		}
 		if err := add(entry); err != nil {
 			return err

@@ -1,11 +1,7 @@
 package lists
 
 import (
-	"errors"
-	"io"
-	"io/fs"
-	"path/filepath"
-	"regexp"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -13,13 +9,6 @@ import (
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 )
-
-// Registers reports whether a record makes its owner a registered name. NSEC3
-// owners are hashes, and an RRSIG may sit at one.
-func Registers(rr dns.RR) bool {
-	rrtype := rr.Header().Rrtype
-	return rrtype != dns.TypeNSEC3 && rrtype != dns.TypeRRSIG
-}
 
 // isZoneFile looks at the first line that is no comment.
 func isZoneFile(sample []Line) bool {
@@ -29,11 +18,14 @@ func isZoneFile(sample []Line) bool {
 			records = append(records, line.Text)
 		}
 	}
+	if slices.ContainsFunc(sample, func(line Line) bool { return isAboutTransfer(line.Text) }) {
+		return true
+	}
 	if len(records) == 0 {
 		return false
 	}
 	fields := strings.Fields(strings.ToUpper(records[0]))
-	if slices.Contains([]string{"$ORIGIN", "$TTL", "$INCLUDE", "$GENERATE"}, fields[0]) {
+	if slices.Contains(directives, fields[0]) {
 		return true
 	}
 	// The type follows the owner, and at most a TTL and a class. Data follows it.
@@ -63,144 +55,56 @@ func isSOA(fields []string) bool {
 // before. A full name without its last dot becomes that.
 func endsTwice(name string) bool {
 	rest, last := dnsname.CutLast(name)
-	return strings.HasSuffix(rest, "."+last+".")
+	rest, repeats := strings.CutSuffix(rest, name[len(rest):])
+	return repeats && last != "" && strings.HasSuffix(rest, ".")
 }
 
-// A zoneReader feeds a zone file and the files that it includes to miekg/dns. It
-// keeps track of the line, which that parser only reveals in its errors.
-type zoneReader struct {
-	open Opener
-	// start is where the record that is being read began. fresh is set until the
-	// first line of the next one is seen.
-	start Place
-	fresh bool
-	last  Place
-	err   error
-	files []io.Closer
+// zoneEntries turns the records of a zone file into entries.
+type zoneEntries struct {
+	note func(Place, string)
+	add  func(Entry) error
+	// last is the entry of the last owner, which was written as owner.
+	last  Entry
+	owner string
+
+	notedDoubled, notedUnencoded bool
 }
 
-func (r Reader) readZone(lines *Lines, add func(Entry) error) error {
-	z := &zoneReader{open: r.Open, fresh: true}
-	defer func() {
-		for _, file := range z.files {
-			_ = file.Close()
-		}
-	}()
-	path, err := filepath.Abs(lines.file)
-	if err != nil {
-		return err
+func (z *zoneEntries) addRecord(r *Record) error {
+	if r.Owner == dnsname.Root || !typeRegisters(r.Type) {
+		return nil
 	}
-	parser := dns.NewZoneParser(&zoneText{zone: z, lines: lines}, r.Origin, filepath.ToSlash(path))
-	parser.SetDefaultTTL(0)
-	parser.SetIncludeAllowed(true)
-	parser.SetIncludeFS(z)
+	z.last.Again = r.owner == z.owner
+	if !z.last.Again {
+		if err := z.startOwner(r); err != nil {
+			return r.errorf("%w", err)
+		}
+	} else if r.Type != dns.TypeNS && r.Type != dns.TypeSOA {
+		return nil
+	}
+	z.last.Apex, z.last.Host, z.last.Place = r.Type == dns.TypeSOA, r.Host, r.Place
+	return z.add(z.last)
+}
 
-	previous, doubled := "", false
-	for rr, ok := parser.Next(); ok && z.err == nil; rr, ok = parser.Next() {
-		z.fresh = true
-		owner := rr.Header().Name
-		if owner == previous || owner == dnsname.Root || !Registers(rr) {
-			continue
-		}
-		previous = owner
-		entry, err := parseName(owner, damaged) // any octet may be in an owner
+func (z *zoneEntries) startOwner(r *Record) error {
+	z.owner, z.last = r.owner, Entry{Name: r.Owner}
+	if !isPlainName(r.Owner) {
+		entry, err := parseName(r.owner, damaged) // any octet may be in an owner
 		if err != nil {
-			return z.start.errorf("%w", err)
-		}
-		if !doubled && endsTwice(entry.Name) {
-			doubled = true
-			r.Note(z.start, dnsname.Describe(entry.Name)+" ends in its zone twice; is a last dot missing?")
-		}
-		if err := add(Entry{Name: entry.Name, Apex: rr.Header().Rrtype == dns.TypeSOA, Place: z.start}); err != nil {
 			return err
 		}
-	}
-	if z.err != nil || parser.Err() == nil {
-		return z.err
-	}
-	return z.last.errorf("%s", explainZoneError(parser.Err(), r.Origin))
-}
-
-var parseErrorParts = regexp.MustCompile(`(?s)dns: (.*) at line: \d+:\d+$`)
-
-func explainZoneError(err error, origin string) string {
-	cause := err.Error()
-	if parts := parseErrorParts.FindStringSubmatch(cause); parts != nil {
-		cause = parts[1]
-	}
-	if origin == "" && strings.HasPrefix(cause, "bad owner name") {
-		cause += "; if it is a relative name, put an $ORIGIN line before it"
-	}
-	return "in this zone file: " + dnsname.Visible(cause)
-}
-
-// Open serves $INCLUDE. The parser passes an absolute path less its first slash.
-func (z *zoneReader) Open(name string) (fs.File, error) {
-	path := filepath.FromSlash(name)
-	if !filepath.IsAbs(path) {
-		path = string(filepath.Separator) + path
-	}
-	file, err := z.open(path)
-	if err != nil {
-		return nil, err
-	}
-	z.files = append(z.files, file)
-	return &zoneText{zone: z, lines: NewLines(file, path)}, nil
-}
-
-// zoneText is one file as UTF-8 with LF line ends. The parser reads it through
-// ReadByte and so never gets ahead of the record that it returns.
-type zoneText struct {
-	zone  *zoneReader
-	lines *Lines
-	// rest is what is left of the line, and pending is set until its end is given.
-	rest    string
-	pending bool
-	ended   bool
-}
-
-func (t *zoneText) ReadByte() (byte, error) {
-	if !t.pending {
-		line, ok := t.lines.Next()
-		if !ok {
-			if err := t.lines.Err(); err != nil {
-				t.zone.err = err
-			}
-			if t.ended {
-				return 0, io.EOF
-			}
-			// At the very end the parser takes a record without data, as of a file cut short.
-			t.ended = true
-			return '\n', nil
-		}
-		t.rest, t.pending = line.Text, true
-		t.zone.entering(line, t.lines.place(line.Number))
-	}
-	if t.rest == "" {
-		t.pending = false
-		return '\n', nil
-	}
-	c := t.rest[0]
-	t.rest = t.rest[1:]
-	return c, nil
-}
-
-func (z *zoneReader) entering(line Line, place Place) {
-	z.last = place
-	if z.fresh && !isBlankOrComment(line.Text, ';') {
-		z.start, z.fresh = place, line.Text[0] == '$'
-	}
-}
-
-func (t *zoneText) Read(p []byte) (n int, err error) {
-	for ; n < len(p); n++ {
-		if p[n], err = t.ReadByte(); err != nil {
-			break
+		if entry.Name != r.Owner {
+			z.last = Entry{Name: entry.Name, Unencoded: r.Owner}
 		}
 	}
-	return n, err
+	if z.last.Unencoded != "" && !z.notedUnencoded {
+		z.notedUnencoded = true
+		z.note(r.Place, fmt.Sprintf("the owner %s is not an A-label, so a server that loads this file will not find the name; write it as %s",
+			quote(r.owner), z.last.Name))
+	}
+	if !z.notedDoubled && endsTwice(z.last.Name) {
+		z.notedDoubled = true
+		z.note(r.Place, dnsname.Describe(z.last.Name)+" ends in its zone twice; is a last dot missing?")
+	}
+	return nil
 }
-
-// Stat and Close complete fs.File. The zoneReader closes the files.
-func (t *zoneText) Stat() (fs.FileInfo, error) { return nil, errors.ErrUnsupported }
-func (t *zoneText) Close() error               { return nil }

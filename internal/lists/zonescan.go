@@ -1,0 +1,185 @@
+package lists
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/miekg/dns"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+)
+
+// A zoneScanner reads the records of a zone file and of the files that it includes.
+// It stands in for the parser of miekg/dns, which is several times slower, stops
+// at any data that it does not know, and does not tell a record's line.
+type zoneScanner struct {
+	reader Reader
+	visit  func(*Record) error
+	record Record
+
+	// What a record may leave out. As in BIND, these outlast an included file.
+	defaultTTL, lastTTL ttl
+	class               string
+
+	transfer transfer
+	// strangeTypes were not understood, first at strangePlace.
+	strangeTypes []string
+	strangePlace Place
+}
+
+// A scope is what an included file inherits, and cannot change for its parent.
+type scope struct {
+	origin, owner zoneName
+	// ownerField is the text that gave owner, so that a repeat costs nothing.
+	ownerField string
+	depth      int
+}
+
+func (r Reader) scanZone(lines *Lines, visit func(*Record) error) error {
+	z := &zoneScanner{reader: r, visit: visit, class: "IN"}
+	var top scope
+	if r.Origin != "" {
+		top.origin = newZoneName(dns.Fqdn(r.Origin))
+	}
+	if err := z.scanFile(lines, top); err != nil {
+		return err
+	}
+	if err := z.transfer.finish(); err != nil {
+		return err
+	}
+	if len(z.strangeTypes) > 0 {
+		r.Note(z.strangePlace, "the data in records of these types was not understood, and so not checked: "+
+			strings.Join(z.strangeTypes, ", ")+"; their owners still count as registered")
+	}
+	return nil
+}
+
+func (z *zoneScanner) scanFile(lines *Lines, in scope) error {
+	lines.allowAnyOctets()
+	scanner := fieldScanner{lines: lines, comment: z.transfer.readComment}
+	for {
+		ok, err := scanner.next()
+		if !ok {
+			if err == nil && lines.endsMidLine {
+				z.reader.Note(lines.place(lines.number), "the last line has no line end; check that the file is complete")
+			}
+			return err
+		}
+		if scanner.quotesLines {
+			z.reader.Note(scanner.Place, noteQuotedLines)
+		}
+		if s := &scanner.statement; isDirective(s) {
+			err = z.obey(s, &in)
+		} else {
+			err = z.readRecord(s, &in)
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+func (z *zoneScanner) readRecord(s *statement, in *scope) error {
+	r := &z.record
+	*r = Record{Place: s.Place}
+	if err := z.parseRecord(s, in); err != nil {
+		return s.errorf("%w", z.transfer.explain(err))
+	}
+	inZone, err := z.transfer.admit(r)
+	if !inZone {
+		return err
+	}
+	z.class = r.class
+	return z.visit(r)
+}
+
+func (z *zoneScanner) parseRecord(s *statement, in *scope) error {
+	r, fields := &z.record, s.fields
+	if !s.indented {
+		if err := in.setOwner(fields[0]); err != nil {
+			return err
+		}
+		fields = fields[1:]
+	} else if in.owner.written == "" {
+		in.owner = newZoneName(dns.Fqdn(in.origin.written))
+		z.reader.Note(s.Place, "the first record has no owner, so it is read as a record of "+dnsname.Describe(in.owner.canonical))
+	}
+	r.owner, r.Owner = in.owner.written, in.owner.canonical
+	if err := r.readHeader(fields); err != nil || r.Type == dns.TypeTSIG {
+		return err
+	}
+	understood, err := r.readData(in.origin)
+	if err != nil {
+		return err
+	}
+	if !understood {
+		z.noteStrangeType(r)
+	}
+	z.inherit(r)
+	return nil
+}
+
+func (in *scope) setOwner(field string) (err error) {
+	if field == in.ownerField {
+		return nil
+	}
+	if !utf8.ValidString(field) {
+		return errNotUTF8
+	}
+	in.ownerField = field
+	in.owner, err = in.origin.complete(field)
+	return err
+}
+
+// readHeader reads the TTL and the class, which may be in either order, and the type.
+func (r *Record) readHeader(fields []string) error {
+	for i, field := range fields {
+		if r.class == "" && isClass(field) {
+			r.class = field
+			continue
+		}
+		rrtype, isType := parseType(field)
+		if !isType && !r.ttl.known {
+			if r.ttl, _ = parseTTL(field); r.ttl.known {
+				continue
+			}
+		}
+		if !isType && (isClass(field) || !couldBeType(fields[i:], r.class != "")) {
+			return fmt.Errorf("this line is not a record of a zone file: %s is not a TTL, a class or a type", quote(field))
+		}
+		r.Type, r.typeName, r.data = rrtype, field, fields[i+1:]
+		return nil
+	}
+	return errors.New("this record has no type; the file may be incomplete")
+}
+
+// inherit fills in what a record left out (RFC 2308, section 4).
+func (z *zoneScanner) inherit(r *Record) {
+	if r.class == "" {
+		r.class = z.class
+	}
+	switch {
+	case r.ttl.known:
+		z.lastTTL = r.ttl
+	case z.defaultTTL.known:
+		r.ttl = z.defaultTTL
+	case z.lastTTL.known:
+		r.ttl = z.lastTTL
+	case r.Type == dns.TypeSOA: // BIND then takes the SOA's last field
+		z.defaultTTL, _ = parseTTL(r.data[len(r.data)-1])
+		r.ttl = z.defaultTTL
+	}
+}
+
+func (z *zoneScanner) noteStrangeType(r *Record) {
+	const mostNamed = 20
+	if len(z.strangeTypes) == 0 {
+		z.strangePlace = r.Place
+	}
+	if name := strings.ToUpper(r.typeName); len(z.strangeTypes) < mostNamed && !slices.Contains(z.strangeTypes, name) {
+		z.strangeTypes = append(z.strangeTypes, name)
+	}
+}
