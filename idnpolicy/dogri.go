@@ -3,7 +3,8 @@ package idnpolicy
 import "github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/akshara"
 
 // Dogri returns the policy for Dogri, one of the languages of the ccTLD भारत.
-// On its own it refuses many good names in Hindi, Marathi and Nepali.
+// On its own it refuses many good names in Hindi, Marathi and Nepali, which
+// [Devanagari] accepts.
 func Dogri() *Policy { return dogri() }
 
 var dogri = compileOnce(akshara.Table{
@@ -35,5 +36,7 @@ var dogri = compileOnce(akshara.Table{
 		"द्व द्ब",
 	},
 
-	TypedFor: map[rune]rune{'\'': 0x02BC, '’': 0x02BC},
+	OneModifier:        "Dogri allows only one of anusvara and U+02BC",
+	Apostrophe:         0x02BC,
+	TypedForApostrophe: []rune{0x0027, 0x0060, 0x00B4, 0x02B9, 0x02BB, 0x02BD, 0x2018, 0x2019, 0x2032, 0xFF07},
 })

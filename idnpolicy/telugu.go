@@ -35,4 +35,6 @@ var telugu = compileOnce(akshara.Table{
 		"బ్ద బ్ధ బ్ల",
 		"స్ప స్ఫ స్స",
 	},
+
+	OneModifier: "Telugu allows only one of chandrabindu, anusvara and visarga",
 })

@@ -10,23 +10,30 @@ import (
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/akshara"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/brahmi"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/handle"
 )
 
-// Export writes [idnpolicy.Telugu] or [idnpolicy.Dogri] as a ruleset that accepts
-// the same labels and gives them the same variants. It is made from the tables
-// that the policy itself runs on. Any other policy is an error.
+// Export writes [idnpolicy.Telugu], [idnpolicy.Dogri] or [idnpolicy.Devanagari] as
+// a ruleset that accepts the same labels and gives them the same variants. It is made
+// from the tables that the policy itself runs on. Any other policy is an error.
 func Export(w io.Writer, p *idnpolicy.Policy) error {
-	e, builtIn := (*handle.Policy)(p).Engine().(*akshara.Engine)
-	if !builtIn {
+	var root *element
+	switch e := (*handle.Policy)(p).Engine().(type) {
+	case *akshara.Engine:
+		x := exporter{Table: e.Table(), consonants: e.Consonants()}
+		x.varying = slices.DeleteFunc(e.Clusters(), func(c akshara.Cluster) bool { return len(c.Variants) == 0 })
+		root = node("lgr", meta(x.Language, "The repertoire, the akshara grammar, the restrictions and the variants of "+x.Source), x.data(), x.rules())
+	case *brahmi.Engine:
+		x := brahmiExporter{e.Table()}
+		root = node("lgr", meta(x.Language, "The repertoire, the rules and the variants of "+x.Source), x.data(), x.rules())
+	default:
 		return fmt.Errorf("%s is a ruleset already; only a built-in policy can be exported", p.Name())
 	}
-	x := exporter{Table: e.Table(), consonants: e.Consonants()}
-	x.varying = slices.DeleteFunc(e.Clusters(), func(c akshara.Cluster) bool { return len(c.Variants) == 0 })
 
 	var out strings.Builder
 	out.WriteString(xml.Header)
-	node("lgr", x.meta(), x.data(), x.rules()).with("xmlns", namespace).write(&out, "")
+	root.with("xmlns", namespace).write(&out, "")
 	_, err := io.WriteString(w, out.String())
 	return err
 }
@@ -37,12 +44,11 @@ type exporter struct {
 	varying    []akshara.Cluster
 }
 
-func (x exporter) meta() *element {
+func meta(language, content string) *element {
 	return node("meta",
 		textNode("version", "1"),
-		textNode("language", x.Language),
-		textNode("description", "The repertoire, the akshara grammar, the restrictions and the variants of "+
-			x.Source+", as the idnpolicy project reads it.").with("type", "text/plain"),
+		textNode("language", language),
+		textNode("description", content+", as the idnpolicy project reads it.").with("type", "text/plain"),
 	)
 }
 
@@ -50,16 +56,7 @@ func (x exporter) meta() *element {
 // that has variants. Those apply only to a whole cluster, so that what one
 // replacement makes is not replaced again, and stays a legal cluster.
 func (x exporter) data() *element {
-	tags := map[rune][]string{'-': {"hyphen"}}
-	for _, class := range x.classes() {
-		for _, r := range class.members {
-			tags[r] = append(tags[r], class.name)
-		}
-	}
-	chars := map[string]*element{}
-	for r, names := range tags {
-		chars[string(r)] = char(r).with("tag", strings.Join(names, " "))
-	}
+	chars := taggedChars(x.classes())
 	for _, cluster := range x.varying {
 		text := string(cluster.Text)
 		if chars[text] == nil {
@@ -70,6 +67,33 @@ func (x exporter) data() *element {
 				with("type", blocked).with("not-when", partOfCluster).with("comment", string(variant)))
 		}
 	}
+	return sortedData(chars)
+}
+
+// taggedChars returns the <char> of the hyphen and of each member, by its text.
+func taggedChars(classes []namedClass) map[string]*element {
+	tags := map[rune][]string{'-': {"hyphen"}}
+	for _, class := range classes {
+		for _, r := range class.members {
+			tags[r] = append(tags[r], class.name)
+		}
+	}
+	chars := map[string]*element{}
+	for r, names := range tags {
+		chars[string(r)] = char(r).with("tag", strings.Join(names, " "))
+	}
+	return chars
+}
+
+func declareClasses(classes []namedClass) []*element {
+	var declarations []*element
+	for _, c := range classes {
+		declarations = append(declarations, named(c.name, node("class")).with("from-tag", c.name))
+	}
+	return declarations
+}
+
+func sortedData(chars map[string]*element) *element {
 	data := node("data")
 	for _, text := range slices.Sorted(maps.Keys(chars)) {
 		data.children = append(data.children, chars[text])

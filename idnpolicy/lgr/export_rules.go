@@ -37,11 +37,7 @@ func (x exporter) ifNukta(e *element) *element {
 }
 
 func (x exporter) rules() *element {
-	var rules []*element
-	for _, c := range x.classes() {
-		rules = append(rules, named(c.name, node("class")).with("from-tag", c.name))
-	}
-	rules = append(rules, named(partOfCluster, group(choice(
+	rules := append(declareClasses(x.classes()), named(partOfCluster, group(choice(
 		group(node("look-behind", class("halant")), node("anchor")),
 		group(node("anchor"), node("look-ahead", choice(x.ifNukta(class("nukta")), group(class("halant"), class("consonant"))))),
 	))))

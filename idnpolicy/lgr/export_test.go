@@ -16,7 +16,7 @@ import (
 
 func forEachExport(t *testing.T, test func(t *testing.T, builtIn *idnpolicy.Policy, xml string)) {
 	t.Helper()
-	for _, p := range []*idnpolicy.Policy{idnpolicy.Telugu(), idnpolicy.Dogri()} {
+	for _, p := range []*idnpolicy.Policy{idnpolicy.Telugu(), idnpolicy.Dogri(), idnpolicy.Devanagari()} {
 		t.Run(p.Name(), func(t *testing.T) {
 			var xml strings.Builder
 			if err := lgr.Export(&xml, p); err != nil {
@@ -39,6 +39,10 @@ func TestExportsFollowTheSchema(t *testing.T) {
 func TestExportsGiveTheVectors(t *testing.T) {
 	forEachExport(t, func(t *testing.T, builtIn *idnpolicy.Policy, xml string) {
 		p := load(t, xml)
+		if builtIn == idnpolicy.Devanagari() {
+			checkPublishedRows(t, p, "und-Deva")
+			return
+		}
 		for _, row := range testenv.Rows(t, "vectors/"+builtIn.Name()+".tsv") {
 			if err, got := p.Check(row[0]), variants(p, row[0]); (err == nil) != (row[1] == "valid") || got != row[3] {
 				t.Errorf("%s: got %v and %q, want %s and %q", row[2], err, got, row[1], row[3])
@@ -49,8 +53,9 @@ func TestExportsGiveTheVectors(t *testing.T) {
 
 func TestExportsAgreeWithThePolicies(t *testing.T) {
 	pieces := map[string][]string{
-		"telugu": strings.Fields("బ్ద ద్ద ర్ప ప్ప ద్ బ్ ర్ ప్ ద ధ ల ప స క ్ ా ం ఁ అ ఽ 1 -"),
-		"dogri":  strings.Fields("त त त्त श्व द्र त् श् र् ज् ज\u093c् ज र व क \u093c ् ा ं ʼ अ ऽ 1 -"),
+		"telugu":     strings.Fields("బ్ద ద్ద ర్ప ప్ప ద్ బ్ ర్ ప్ ద ధ ల ప స క ్ ా ం ఁ అ ఽ 1 -"),
+		"dogri":      strings.Fields("त त त्त श्व द्र त् श् र् ज् ज\u093c् ज र व क \u093c ् ा ं ʼ अ ऽ 1 -"),
+		"devanagari": devanagariPieces,
 	}
 	forEachExport(t, func(t *testing.T, builtIn *idnpolicy.Policy, xml string) {
 		p := load(t, xml)
@@ -62,11 +67,11 @@ func TestExportsAgreeWithThePolicies(t *testing.T) {
 				if got, want := p.Check(longer), builtIn.Check(longer); (got == nil) != (want == nil) {
 					t.Fatalf("%s: got %v, want %v", longer, got, want)
 				}
-				if builtIn.Check(longer+"1") == nil {
+				if builtIn.Check(longer+"1") == nil || builtIn.Check(longer+"१") == nil {
 					label = longer
 				}
 			}
-			if got, want := variants(p, label), variants(builtIn, label); got != want {
+			if got, want := firstVariants(p, label), firstVariants(builtIn, label); got != want {
 				t.Fatalf("%s: got variants %q, want %q", label, got, want)
 			}
 		})

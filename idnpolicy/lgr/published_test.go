@@ -5,39 +5,41 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
 )
 
 func TestPublishedRulesets(t *testing.T) {
 	for _, tag := range publishedTags {
-		t.Run(tag, func(t *testing.T) {
-			p := published(t, tag)
-			rows := testenv.Rows(t, "lgr/"+tag+".labels.tsv")
-			for _, row := range testenv.Rows(t, "lgr/icann-labels.tsv") {
-				if row[0] == tag {
-					rows = append(rows, row[1:])
-				}
-			}
-			for _, row := range rows {
-				if err := p.Check(row[0]); (err == nil) != (row[1] == "valid") {
-					t.Errorf("%s: got %v, want %s", row[0], err, row[1])
-				}
-			}
+		t.Run(tag, func(t *testing.T) { checkPublishedRows(t, published(t, tag), tag) })
+	}
+}
 
-			for _, row := range testenv.Rows(t, "lgr/"+tag+".pairs.tsv") {
-				registered, query, disposition := row[0], row[1], row[2]
-				want := "valid"
-				if disposition == "blocked" {
-					want = "variant"
-				}
-				if got := verdict(register(p, registered).Check(query)); got != want {
-					t.Errorf("%s with %s registered: got %s for a variant that is %s", query, registered, got, disposition)
-				}
-				if listed := strings.Fields(variants(p, registered)); slices.Contains(listed, query) != (want == "variant") {
-					t.Errorf("%s is %s, but the variants of %s are %v", query, disposition, registered, listed)
-				}
-			}
-		})
+func checkPublishedRows(t *testing.T, p *idnpolicy.Policy, tag string) {
+	rows := testenv.Rows(t, "lgr/"+tag+".labels.tsv")
+	for _, row := range testenv.Rows(t, "lgr/icann-labels.tsv") {
+		if row[0] == tag {
+			rows = append(rows, row[1:])
+		}
+	}
+	for _, row := range rows {
+		if err := p.Check(row[0]); (err == nil) != (row[1] == "valid") {
+			t.Errorf("%s: got %v, want %s", row[0], err, row[1])
+		}
+	}
+
+	for _, row := range testenv.Rows(t, "lgr/"+tag+".pairs.tsv") {
+		registered, query, disposition := row[0], row[1], row[2]
+		want := "valid"
+		if disposition == "blocked" {
+			want = "variant"
+		}
+		if got := verdict(register(p, registered).Check(query)); got != want {
+			t.Errorf("%s with %s registered: got %s for a variant that is %s", query, registered, got, disposition)
+		}
+		if listed := strings.Fields(variants(p, registered)); slices.Contains(listed, query) != (want == "variant") {
+			t.Errorf("%s is %s, but the variants of %s are %v", query, disposition, registered, listed)
+		}
 	}
 }
 

@@ -1,28 +1,9 @@
 package akshara
 
 import (
-	"fmt"
+	"slices"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/engine"
-)
-
-var (
-	leadingHyphen  = &engine.Fault{Rule: engine.Hyphen, Reason: "leading hyphen"}
-	trailingHyphen = &engine.Fault{Rule: engine.Hyphen, Reason: "trailing hyphen"}
-	doubleHyphen   = &engine.Fault{Rule: engine.Hyphen, Reason: "second hyphen in a row"}
-	vowelOnHalant  = &engine.Fault{Rule: engine.Halant, Reason: "vowel right after a halant"}
-	longCluster    = &engine.Fault{Rule: engine.Cluster, Reason: "more than 3 consonants joined"}
-	tripledCluster = &engine.Fault{Rule: engine.Repeat, Reason: "3 identical consonants joined"}
-	tooManyVarying = &engine.Fault{Rule: engine.VariantLimit, Reason: "more than 3 aksharas with variants"}
-
-	// stray holds the fault of each class that cannot start an akshara.
-	stray = [...]*engine.Fault{
-		matra:    {Rule: engine.Sign, Reason: "matra with no consonant right before it"},
-		halant:   {Rule: engine.Sign, Reason: "halant with no consonant right before it"},
-		modifier: {Rule: engine.Sign, Reason: "modifier with no vowel, consonant or matra right before it"},
-		avagraha: {Rule: engine.Sign, Reason: "avagraha with no vowel or consonant sequence right before it"},
-		nukta:    {Rule: engine.Nukta, Reason: "nukta with no consonant that takes one right before it"},
-	}
 )
 
 // Check reads label by the grammar, and stops at the first fault from the left:
@@ -35,7 +16,7 @@ var (
 func (e *Engine) Check(label []rune) engine.Result {
 	varying, overLimit := 0, 0
 	for i := 0; i < len(label); {
-		switch c := e.letterAt(label, i).class; c {
+		switch e.letterAt(label, i).class {
 		case digit:
 			i++
 		case hyphen:
@@ -59,10 +40,8 @@ func (e *Engine) Check(label []rune) engine.Result {
 			if i, fault = e.readClusterEnding(label, i+width); fault != nil {
 				return fault.At(i)
 			}
-		case foreign:
-			return e.foreignFault(label[i]).At(i)
 		default:
-			return stray[c].At(i)
+			return e.strayFault(label, i).At(i)
 		}
 	}
 	if overLimit > 0 {
@@ -81,7 +60,7 @@ func (e *Engine) readClusterEnding(label []rune, i int) (int, *engine.Fault) {
 	case consonant:
 		return i + 1, longCluster
 	case vowel:
-		return i + 1, vowelOnHalant
+		return i + 1, VowelOnHalant
 	default:
 		return e.skip(label, i+1, avagraha), nil
 	}
@@ -98,21 +77,48 @@ func (e *Engine) skip(label []rune, i int, optional class) int {
 func hyphenFault(label []rune, i int) *engine.Fault {
 	switch {
 	case i == 0:
-		return leadingHyphen
+		return LeadingHyphen
 	case label[i-1] == '-':
 		return doubleHyphen
 	case i == len(label)-1:
-		return trailingHyphen
+		return TrailingHyphen
 	}
 	return nil
 }
 
-func (e *Engine) foreignFault(r rune) *engine.Fault {
-	meant, ok := e.table.TypedFor[r]
-	if !ok {
+// strayFault says why label[i] cannot start an akshara.
+func (e *Engine) strayFault(label []rune, i int) *engine.Fault {
+	switch e.letterAt(label, i).class {
+	case matra:
+		return StrayMatra
+	case halant:
+		return StrayHalant
+	case avagraha:
+		return strayAvagraha
+	case nukta:
+		return e.faults.strayNukta
+	case modifier:
+		if e.letterAt(label, i-1).class != modifier {
+			return StrayModifier
+		}
+		if label[i-1] == label[i] {
+			return doubleModifier
+		}
+		return e.faults.secondModifier
+	}
+	return e.foreignFault(label, i)
+}
+
+// foreignFault points to the table's apostrophe only where that would be allowed.
+func (e *Engine) foreignFault(label []rune, i int) *engine.Fault {
+	if !slices.Contains(e.table.TypedForApostrophe, label[i]) {
 		return engine.NotInRepertoire
 	}
-	fault := *engine.NotInRepertoire
-	fault.Remedy = fmt.Sprintf("write %U instead", meant)
-	return &fault
+	switch before := e.letterAt(label, i-1).class; {
+	case before == modifier || e.letterAt(label, i+1).class == modifier:
+		return e.faults.mistypedSecond
+	case before == vowel || before == consonant || before == nukta || before == matra:
+		return e.faults.mistyped
+	}
+	return engine.NotInRepertoire
 }

@@ -39,8 +39,12 @@ type Table struct {
 	// Each entry is spelled as a cluster.
 	Variants []string
 
-	// TypedFor maps code points that people type by mistake to the one they mean.
-	TypedFor map[rune]rune
+	// OneModifier tells the reader of a message that modifiers do not combine.
+	OneModifier string
+	// Apostrophe is the modifier that looks like one, if there is any, and
+	// TypedForApostrophe lists what people type when they mean it.
+	Apostrophe         rune
+	TypedForApostrophe []rune
 }
 
 // A Range is the code points from its first to its second element.
@@ -82,6 +86,7 @@ type letter struct {
 // An Engine is a compiled Table.
 type Engine struct {
 	table   Table
+	faults  tableFaults
 	letters []letter // by code point
 	// spellings holds the code points of each consonantID.
 	spellings [][]rune
@@ -93,7 +98,7 @@ type Engine struct {
 
 // Compile panics if the table contradicts itself: tables are source code.
 func Compile(table Table) *Engine {
-	e := &Engine{table: table, spellings: [][]rune{nil}}
+	e := &Engine{table: table, faults: newTableFaults(table), spellings: [][]rune{nil}}
 	e.define(digit, Expand([]Range{{'0', '9'}})...)
 	e.define(hyphen, '-')
 	e.define(vowel, Expand(table.Vowels)...)
@@ -154,7 +159,7 @@ func (e *Engine) parseEntry(entry []rune) run {
 }
 
 func (e *Engine) letterAt(label []rune, i int) letter {
-	if i < len(label) && uint(label[i]) < uint(len(e.letters)) {
+	if uint(i) < uint(len(label)) && uint(label[i]) < uint(len(e.letters)) {
 		return e.letters[label[i]]
 	}
 	return letter{}
