@@ -4,8 +4,9 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/engine"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/lookalike"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/labelset"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/store"
 )
 
 const maxLabels = 20_000_000
@@ -14,23 +15,29 @@ const maxLabels = 20_000_000
 var ErrTooManyLabels = errors.New("over the limit of 20 million labels a zone")
 
 // A Builder collects the labels registered under one zone. Get one from
-// [NewBuilder]. It is not safe for concurrent use.
+// [NewBuilder] or [Registry.Edit]. It is not safe for concurrent use.
 type Builder struct {
+	// registry has the labels so far. It gets its indexes from Build.
 	registry *Registry
-	work     workspace
+	edits    []lookalike.Edit // one for each policy
+	// editing is set if the builder came from Edit.
+	editing bool
+	work    workspace
 }
 
 // NewBuilder starts a registry that judges by the given policies.
 func NewBuilder(policies ...*Policy) *Builder {
-	return &Builder{registry: newRegistry(slices.Clone(policies))}
+	b := new(Builder)
+	b.startFrom(newRegistry(slices.Clone(policies)))
+	return b
 }
 
-func newRegistry(policies []*Policy) *Registry {
-	r := &Registry{policies: policies, labels: labelset.New()}
-	for _, p := range policies {
-		r.indexes = append(r.indexes, lookalike.NewIndex(p.inside().Matcher(), r.codePoints))
+func (b *Builder) startFrom(r *Registry) {
+	b.registry = &Registry{policies: r.policies, labels: r.labels.Fork(), seniors: r.seniors.fork()}
+	b.edits = make([]lookalike.Edit, len(r.indexes))
+	for i, index := range r.indexes {
+		b.edits[i] = index.Edit()
 	}
-	return r
 }
 
 // Add registers an A-label or a U-label, and reports whether it is new. The
@@ -48,9 +55,9 @@ func (b *Builder) Add(label string, reference int64) (isNew bool, err error) {
 	}
 	entry, again := r.labels.Find(ascii)
 	switch {
-	case again && r.labels.Has(entry, valid):
+	case again && r.labels.Flags(entry)&valid != 0:
 		return false, nil
-	case again || len(ascii) == 0 || len(ascii) > labelset.MaxLength:
+	case again || len(ascii) == 0 || len(ascii) > store.MaxLength:
 		return !again, Check(label, r.policies...)
 	case r.labels.Len() == maxLabels || r.labels.Full():
 		return true, ErrTooManyLabels
@@ -59,37 +66,95 @@ func (b *Builder) Add(label string, reference int64) (isNew bool, err error) {
 }
 
 // settle judges a new entry, and puts it where the search for variants looks.
-func (b *Builder) settle(entry labelset.Entry) error {
+func (b *Builder) settle(entry store.Entry) error {
 	r := b.registry
-	codePoints, malformed := decode(b.work.codePoints[:], r.labels.Label(entry))
-	if malformed != nil {
-		return malformed
+	codePoints, err := decode(b.work.codePoints[:], r.labels.Label(entry))
+	if err != nil {
+		return err
 	}
-	var refusal refusal
+	first, accepted, err := firstToAccept(codePoints, r.policies)
+	if err != nil {
+		return err
+	}
+	r.labels.SetFlags(entry, valid)
 	for i, p := range r.policies {
-		result := p.inside().Engine().Check(codePoints)
-		if result.Fault != nil {
-			refusal.consider(p, result)
-			continue
+		var result engine.Result
+		if i == first {
+			result = accepted
+		} else {
+			result = p.inside().Engine().Check(codePoints)
 		}
-		r.labels.Mark(entry, valid)
-		if result.Varies {
-			r.indexes[i].Add(codePoints, entry)
-		}
+		b.edits[i].Add(codePoints, entry, result)
 	}
-	if r.labels.Has(entry, valid) {
-		return nil
-	}
-	return refusal.explain(codePoints)
+	return nil
 }
 
-// Build returns the registry of the labels added so far, and empties the builder.
+// Remove takes an A-label or a U-label out, and reports whether it was registered.
+// The label loses its own senior. Labels that have it as their senior keep that.
+func (b *Builder) Remove(label string) bool {
+	r := b.registry
+	entry, found := r.find(label, &b.work)
+	if !found {
+		return false
+	}
+	b.setSenior(entry, "")
+	if r.labels.Flags(entry)&valid != 0 {
+		codePoints := r.codePoints(b.work.codePoints[:], entry)
+		for i := range b.edits {
+			b.edits[i].Remove(codePoints, entry)
+		}
+	}
+	r.labels.Remove(entry)
+	return true
+}
+
+// SetSenior marks a registered label as a look-alike of an older one, its senior.
+// [Registry.Check] then refuses it with RuleCollision, and names the senior in
+// BlockedBy. An empty senior releases the label. Both are A-labels or U-labels.
+//
+// The caller decides who is senior, and when that ends: the registry checks
+// neither. Nothing happens if label is invalid or not registered.
+func (b *Builder) SetSenior(label, senior string) {
+	entry, found := b.registry.find(label, &b.work)
+	if !found {
+		return
+	}
+	if ascii, err := b.work.toASCII(senior); err == nil {
+		b.setSenior(entry, string(ascii))
+	}
+}
+
+func (b *Builder) setSenior(entry store.Entry, senior string) {
+	r := b.registry
+	if r.labels.Flags(entry)&valid == 0 || r.seniors.of(r.labels.Label(entry)) == senior {
+		return
+	}
+	r.seniors.set(r.labels.Label(entry), senior)
+	if senior == "" {
+		r.labels.SetFlags(entry, valid)
+	} else {
+		r.labels.SetFlags(entry, valid|junior)
+	}
+}
+
+// Build returns the registry of the labels so far. A builder from [NewBuilder] is
+// then empty again. One from [Registry.Edit] goes on from the new registry.
 func (b *Builder) Build() *Registry {
 	r := b.registry
-	b.registry = newRegistry(r.policies)
-	r.labels.Trim()
-	for _, index := range r.indexes {
-		index.Seal(func(entry labelset.Entry) { r.labels.Mark(entry, mayCollide) })
+	for i := range b.edits {
+		r.indexes = append(r.indexes, b.edits[i].Apply(r.codePoints))
+	}
+	if r.labels.Wasteful() {
+		compacted, moved := r.labels.Compacted()
+		r.labels = compacted
+		for i, index := range r.indexes {
+			r.indexes[i] = index.Renumbered(moved)
+		}
+	}
+	if b.editing {
+		b.startFrom(r)
+	} else {
+		b.startFrom(newRegistry(r.policies))
 	}
 	return r
 }

@@ -5,11 +5,12 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/labelset"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/engine"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/store"
 )
 
 // A Collision is two registered labels of which one would block the other. Both
-// pass [Registry.Check].
+// pass [Registry.Check], unless one has been given a senior.
 type Collision struct {
 	// Labels holds the two in ASCII, in the order they were added.
 	Labels [2]string
@@ -23,24 +24,21 @@ type Collision struct {
 // not they collide.
 func (r *Registry) Collisions(ctx context.Context) iter.Seq[Collision] {
 	return func(yield func(Collision) bool) {
+		var suspects []store.Entry
+		for _, index := range r.indexes {
+			suspects = index.AppendSuspects(suspects)
+		}
 		var w workspace
-		for entry := range r.labels.All() {
-			if !r.labels.Has(entry, mayCollide) {
-				continue
-			}
+		for _, entry := range sortedSet(suspects) {
 			if ctx.Err() != nil {
 				return
 			}
-			for _, blocker := range r.blockers(entry, &w) {
+			for _, blocker := range r.blockers(r.codePoints(w.codePoints[:], entry), &w) {
 				// A pair that blocks both ways is reported from its later label.
 				if blocker > entry && r.blocks(entry, blocker) {
 					continue
 				}
-				first, second := min(entry, blocker), max(entry, blocker)
-				if !yield(Collision{
-					Labels:     [2]string{string(r.labels.Label(first)), string(r.labels.Label(second))},
-					References: [2]int64{r.labels.Reference(first), r.labels.Reference(second)},
-				}) {
+				if !yield(r.collision(entry, blocker)) {
 					return
 				}
 			}
@@ -48,26 +46,77 @@ func (r *Registry) Collisions(ctx context.Context) iter.Seq[Collision] {
 	}
 }
 
-// blockers lists the other registered labels that block one, under any policy.
-func (r *Registry) blockers(entry labelset.Entry, w *workspace) []labelset.Entry {
-	var found []labelset.Entry
-	label := r.codePoints(w.codePoints[:], entry)
-	for i, p := range r.policies {
-		if p.inside().Engine().Check(label).Varies {
-			r.indexes[i].Blockers(label, &w.search, func(blocker labelset.Entry) bool {
-				found = append(found, blocker)
-				return true
-			})
-		}
+// CollisionsOf returns the pairs that a registered A-label or U-label is in,
+// whichever of the two blocks the other. They come in the order in which the other
+// labels were added. A label that is invalid or not registered is in none.
+func (r *Registry) CollisionsOf(label string) []Collision {
+	w := getWorkspace()
+	defer w.release()
+	entry, found := r.find(label, w)
+	if !found || r.labels.Flags(entry)&valid == 0 {
+		return nil
 	}
-	slices.Sort(found)
-	return slices.Compact(found)
+	codePoints := r.codePoints(w.codePoints[:], entry)
+	others := r.blockers(codePoints, w)
+	for _, index := range r.indexes {
+		others = index.AppendBlocked(others, r.search(codePoints, engine.Blocked, w))
+	}
+	var collisions []Collision
+	for _, other := range sortedSet(others) {
+		collisions = append(collisions, r.collision(entry, other))
+	}
+	return collisions
 }
 
-func (r *Registry) blocks(blocker, blocked labelset.Entry) bool {
+// Blockers returns the other registered A-labels that block an A-label or a
+// U-label, in the order they were added. The label itself may be registered or
+// not. An invalid one has no blockers. A label that only reserves it, under
+// [Policy.AllVariants], is no blocker.
+func (r *Registry) Blockers(label string) []string {
+	w := getWorkspace()
+	defer w.release()
+	codePoints, err := w.read(label)
+	if err != nil {
+		return nil
+	}
+	if _, _, err := firstToAccept(codePoints, r.policies); err != nil {
+		return nil
+	}
+	var blockers []string
+	for _, entry := range r.blockers(codePoints, w) {
+		blockers = append(blockers, string(r.labels.Label(entry)))
+	}
+	return blockers
+}
+
+// blockers lists the registered labels that block a valid one, under any policy.
+func (r *Registry) blockers(label []rune, w *workspace) []store.Entry {
+	var found []store.Entry
+	for _, index := range r.indexes {
+		index.Blockers(r.search(label, engine.Blocked, w), func(blocker store.Entry) bool {
+			found = append(found, blocker)
+			return true
+		})
+	}
+	return sortedSet(found)
+}
+
+func (r *Registry) blocks(blocker, blocked store.Entry) bool {
 	registered, label := r.codePoints(nil, blocker), r.codePoints(nil, blocked)
 	return slices.ContainsFunc(r.policies, func(p *Policy) bool {
-		e := p.inside().Engine()
-		return e.Check(registered).Varies && e.Check(label).Varies && e.Blocks(registered, label)
+		return p.inside().Engine().Check(registered).Varies && p.inside().Matcher().Relation(registered, label) == engine.Blocked
 	})
+}
+
+func (r *Registry) collision(a, b store.Entry) Collision {
+	first, second := min(a, b), max(a, b)
+	return Collision{
+		Labels:     [2]string{string(r.labels.Label(first)), string(r.labels.Label(second))},
+		References: [2]int64{r.labels.Reference(first), r.labels.Reference(second)},
+	}
+}
+
+func sortedSet(entries []store.Entry) []store.Entry {
+	slices.Sort(entries)
+	return slices.Compact(entries)
 }

@@ -27,6 +27,7 @@ const (
 	RuleLGR          Rule = "lgr"           // a context or an action of an RFC 7940 ruleset
 	RuleIDNA         Rule = "idna"          // accepted by a ruleset, but forbidden by IDNA2008
 	RuleVariant      Rule = "variant"       // valid, but blocked by a registered label
+	RuleCollision    Rule = "collision"     // registered, but given a senior by [Builder.SetSenior]
 )
 
 // An Error says why a label is refused.
@@ -39,10 +40,10 @@ type Error struct {
 	CodePoint rune
 
 	// Policy is the name of the policy that refused the label. It is empty for
-	// RulePunycode and RuleLength, which all policies share.
+	// RulePunycode and RuleLength, which all policies share, and for RuleCollision.
 	Policy string
 
-	// BlockedBy is the registered A-label, for RuleVariant.
+	// BlockedBy is the registered A-label, for RuleVariant and RuleCollision.
 	BlockedBy string
 
 	fault *engine.Fault

@@ -25,6 +25,16 @@ func (p *Policy) inside() *handle.Policy { return (*handle.Policy)(p) }
 // Name returns "telugu", "dogri", or the name that a ruleset was loaded under.
 func (p *Policy) Name() string { return p.inside().Name() }
 
+// VariantsOnly returns a policy that blocks the same variants as p, but makes no
+// label valid. Use it beside other policies, for a ruleset that is meant only for
+// finding collisions, such as ICANN's Common LGR.
+func (p *Policy) VariantsOnly() *Policy { return (*Policy)(p.inside().VariantsOnly()) }
+
+// AllVariants returns a policy that also blocks the unregistered variants whose
+// disposition is neither "blocked" nor "invalid", such as "allocatable". They are
+// reserved for the holder: once registered, they are no [Collision].
+func (p *Policy) AllVariants() *Policy { return (*Policy)(p.inside().AllVariants()) }
+
 // Check returns nil if the A-label or U-label is valid, and otherwise an [*Error].
 func (p *Policy) Check(label string) error { return Check(label, p) }
 
@@ -37,15 +47,27 @@ func Check(label string, policies ...*Policy) error {
 	if err != nil {
 		return err
 	}
+	if _, _, err := firstToAccept(codePoints, policies); err != nil {
+		return err
+	}
+	return nil
+}
+
+// firstToAccept returns the index and the result of the first policy that makes
+// the label valid.
+func firstToAccept(label []rune, policies []*Policy) (int, engine.Result, *Error) {
 	var refusal refusal
-	for _, p := range policies {
-		result := p.inside().Engine().Check(codePoints)
+	for i, p := range policies {
+		if !p.inside().Validates() {
+			continue
+		}
+		result := p.inside().Engine().Check(label)
 		if result.Fault == nil {
-			return nil
+			return i, result, nil
 		}
 		refusal.consider(p, result)
 	}
-	return refusal.explain(codePoints)
+	return 0, engine.Result{}, refusal.explain(label)
 }
 
 // Variants lists the valid labels that registering label would block, as

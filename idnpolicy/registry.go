@@ -5,22 +5,44 @@ import (
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/engine"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/lookalike"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/labelset"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/store"
 )
 
 // What is settled about a registered label when the registry is built.
 const (
-	valid labelset.Flags = 1 << iota
-	mayCollide
+	valid store.Flags = 1 << iota
+	junior
 )
 
 // A Registry is the labels registered under one zone, and the policies that
 // judge them. It comes from a [Builder], is immutable, and is safe for
-// concurrent use. To follow new registrations, build another and swap it in.
+// concurrent use. To follow new registrations, use [Registry.Edit] and swap the
+// result in.
 type Registry struct {
 	policies []*Policy
-	labels   *labelset.Set
+	labels   *store.Store
+	seniors  seniors
 	indexes  []*lookalike.Index // one for each policy
+}
+
+func newRegistry(policies []*Policy) *Registry {
+	r := &Registry{policies: policies, labels: store.New(), seniors: newSeniors()}
+	for _, p := range policies {
+		r.indexes = append(r.indexes, lookalike.NewIndex(p.inside().Matcher()))
+	}
+	return r
+}
+
+// Edit returns a builder that starts with the labels and the policies of r. The
+// registry r stays as it is, and may be read or edited again meanwhile.
+//
+// The new registry shares memory with r, so the cost is in proportion to the
+// change. Only when a registry has doubled, or has lost a ninth of its labels,
+// does one change copy it all. No label is ever judged again.
+func (r *Registry) Edit() *Builder {
+	b := &Builder{editing: true}
+	b.startFrom(r)
+	return b
 }
 
 // Len returns the number of registered labels, valid or not.
@@ -30,9 +52,13 @@ func (r *Registry) Len() int { return r.labels.Len() }
 func (r *Registry) Contains(label string) bool {
 	w := getWorkspace()
 	defer w.release()
-	ascii, _ := w.toASCII(label) // on failure it is empty, which is never registered
-	_, found := r.labels.Find(ascii)
+	_, found := r.find(label, w)
 	return found
+}
+
+func (r *Registry) find(label string, w *workspace) (store.Entry, bool) {
+	ascii, _ := w.toASCII(label) // on failure it is empty, which is never registered
+	return r.labels.Find(ascii)
 }
 
 // Labels yields the registered labels in ASCII, in the order they were added.
@@ -50,14 +76,17 @@ func (r *Registry) Labels() iter.Seq[string] {
 // otherwise an [*Error].
 //
 // A label is valid as for the function [Check], whether registered or not. It is
-// blocked, with RuleVariant, when it is not registered itself and a policy that
-// accepts both makes it a blocked variant of a registered label. Of several such
-// labels the error names the first in code point order, under the first policy.
+// blocked, with RuleVariant, when it is not registered itself and some policy
+// makes it a blocked variant of a registered label. That policy must accept the
+// registered label, but need not accept the variant, which may be in another
+// script. Of several such labels the error names the first in code point order,
+// under the first policy. A registered label is blocked only by
+// [Builder.SetSenior], with RuleCollision.
 //
 // A ruleset may block in one direction only, so a label that passes can still
 // block a registered one, and would then be a [Collision] with it.
 //
-// A valid registered label in ASCII costs one look-up and no allocation.
+// A registered label in ASCII that passes costs one look-up and no allocation.
 func (r *Registry) Check(label string) error {
 	var buf [engine.MaxLabel]byte
 	if len(label) <= len(buf) {
@@ -75,8 +104,13 @@ func (r *Registry) Check(label string) error {
 }
 
 func (r *Registry) checkASCII(ascii []byte) error {
-	if entry, found := r.labels.Find(ascii); found && r.labels.Has(entry, valid) {
-		return nil
+	if entry, found := r.labels.Find(ascii); found {
+		switch r.labels.Flags(entry) {
+		case valid:
+			return nil
+		case valid | junior:
+			return &Error{Rule: RuleCollision, BlockedBy: r.seniors.of(ascii)}
+		}
 	}
 	w := getWorkspace()
 	defer w.release()
@@ -84,20 +118,15 @@ func (r *Registry) checkASCII(ascii []byte) error {
 	if err != nil {
 		return err
 	}
-
-	var refusal refusal
-	accepted := false
+	first, result, err := firstToAccept(codePoints, r.policies)
+	if err != nil {
+		return err
+	}
 	for i, p := range r.policies {
-		result := p.inside().Engine().Check(codePoints)
-		if result.Fault != nil {
-			refusal.consider(p, result)
+		if i == first && !result.Varies {
 			continue
 		}
-		accepted = true
-		if !result.Varies {
-			continue
-		}
-		r.indexes[i].Blockers(codePoints, &w.search, func(blocker labelset.Entry) bool {
+		r.indexes[i].Blockers(r.search(codePoints, p.inside().Threshold(), w), func(blocker store.Entry) bool {
 			err = &Error{Rule: RuleVariant, Policy: p.Name(), BlockedBy: string(r.labels.Label(blocker))}
 			return false
 		})
@@ -105,14 +134,15 @@ func (r *Registry) checkASCII(ascii []byte) error {
 			return err
 		}
 	}
-	if accepted {
-		return nil
-	}
-	return refusal.explain(codePoints)
+	return nil
+}
+
+func (r *Registry) search(label []rune, threshold engine.Relation, w *workspace) lookalike.Search {
+	return lookalike.Search{Label: label, Threshold: threshold, Labels: r.codePoints, Scratch: &w.search}
 }
 
 // codePoints decodes a registered label that is known to be valid.
-func (r *Registry) codePoints(buf []rune, entry labelset.Entry) []rune {
+func (r *Registry) codePoints(buf []rune, entry store.Entry) []rune {
 	codePoints, _ := decode(buf, r.labels.Label(entry))
 	return codePoints
 }

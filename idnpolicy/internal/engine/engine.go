@@ -41,6 +41,45 @@ type Engine interface {
 	Mappings() []Mapping
 }
 
+// A Ruleset is an Engine whose variants have dispositions, and need not be valid
+// under it: they may be in another script (RFC 7940, section 7.2.1). Any other
+// engine has only blocked variants, which it accepts itself.
+type Ruleset interface {
+	Engine
+
+	// Uses reports whether a valid label can have the code point.
+	Uses(codePoint rune) bool
+
+	// MayBeVariant is false for a label that is no variant of any other.
+	MayBeVariant(label []rune) bool
+
+	// Relation says what label is to registered, which is valid and differs.
+	Relation(registered, label []rune) Relation
+
+	// Permutations is like Variants, but yields all that the mappings can make of
+	// label, itself too. It skips what starts with a prefix that is not viable.
+	Permutations(label []rune, effort int, viable func(prefix []rune) bool) iter.Seq[[]rune]
+}
+
+// A Relation is what a label is to a registered one. Greater means closer.
+type Relation int
+
+// The relations.
+const (
+	Unrelated Relation = iota
+	// Reserved is a variant that is neither blocked nor invalid.
+	Reserved
+	Blocked
+)
+
+// A Contextual engine can tell where its mappings apply. That keeps the search
+// fast among many labels that fail to block only because of a context.
+type Contextual interface {
+	// Replacements calls visit for each text that can replace registered[start:end]
+	// in a variant. The label is valid, and the text is never changed afterwards.
+	Replacements(registered []rune, visit func(start, end int, text []rune))
+}
+
 // A Mapping replaces From, in a registered label, by To. Either may be empty.
 type Mapping struct{ From, To []rune }
 

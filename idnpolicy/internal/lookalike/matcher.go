@@ -3,18 +3,22 @@
 //
 // It narrows the search in three steps. A skeleton, which variants are certain
 // to share, picks a group of registered labels, most often an empty one. The
-// group is sorted, so once a prefix proves hopeless, every label with that
-// prefix is skipped. The engine has the last word on each label that is left.
+// mappings are then followed from those labels to the query, for 64 labels at once
+// if there are many. The engine has the last word on each label that is left.
 package lookalike
 
 import (
+	"slices"
+
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/engine"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/trie"
 )
 
 // A Matcher is an engine, with what its mappings say about where to search.
 type Matcher struct {
-	engine   engine.Engine
+	engine engine.Engine
+	// ruleset is the same engine, or nil if it is no ruleset.
+	ruleset  engine.Ruleset
 	skeleton skeleton
 	sources  trie.Trie
 	// targets holds the replacements of each sequence in sources.
@@ -26,6 +30,7 @@ type Matcher struct {
 func NewMatcher(e engine.Engine) *Matcher {
 	mappings := e.Mappings()
 	m := &Matcher{engine: e, skeleton: newSkeleton(mappings)}
+	m.ruleset, _ = e.(engine.Ruleset)
 	for _, mapping := range mappings {
 		if len(mapping.From) == 0 {
 			m.insertions = append(m.insertions, mapping.To)
@@ -43,33 +48,69 @@ func NewMatcher(e engine.Engine) *Matcher {
 // Engine returns the engine that the matcher was made for.
 func (m *Matcher) Engine() engine.Engine { return m.engine }
 
-// align reports whether the mappings, contexts aside, can turn registered into
-// label. If not, registered[viable] is the first code point that nothing could
-// use, whatever follows it; viable is len(registered) if there is none.
-func (m *Matcher) align(registered, label []rune) (aligned bool, viable int) {
+// Relation says what label is to registered, which the engine accepts.
+func (m *Matcher) Relation(registered, label []rune) engine.Relation {
+	if !m.aligns(registered, label) {
+		return engine.Unrelated
+	}
+	return m.confirm(registered, label)
+}
+
+// confirm asks the engine.
+func (m *Matcher) confirm(registered, label []rune) engine.Relation {
+	switch {
+	case slices.Equal(registered, label):
+		return engine.Unrelated
+	case m.ruleset != nil:
+		return m.ruleset.Relation(registered, label)
+	case m.engine.Check(label).Varies && m.engine.Blocks(registered, label):
+		return engine.Blocked
+	}
+	return engine.Unrelated
+}
+
+// aligns reports whether the mappings, contexts aside, can turn registered into label.
+func (m *Matcher) aligns(registered, label []rune) bool {
 	// reached[i] holds the places in label that registered[:i] can lead to.
 	var reached [engine.MaxLabel + 1]engine.Positions
 	reached[0] = engine.Only(0)
-	for i := 0; i <= viable; i++ {
+	for i := 0; ; i++ {
 		places := reached[i] | after(reached[i], label, m.insertions)
 		if i == len(registered) {
-			return places.Has(len(label)), viable
+			return places.Has(len(label))
 		}
 		if places == 0 {
 			continue
 		}
-		if kept := places.After(label, registered[i:i+1]); kept != 0 {
-			reached[i+1] |= kept
-			viable = max(viable, i+1)
-		}
+		reached[i+1] |= places.After(label, registered[i:i+1])
 		for length, source := range m.sources.Prefixes(registered[i:]) {
-			viable = max(viable, i+length)
 			if source != trie.None {
 				reached[i+length] |= after(places, label, m.targets[source])
 			}
 		}
 	}
-	return false, viable
+}
+
+// replacements visits what can replace each part of a registered label. It heeds
+// contexts if the engine can tell them.
+func (m *Matcher) replacements(registered []rune, visit func(start, end int, text []rune)) {
+	if contextual, ok := m.engine.(engine.Contextual); ok {
+		contextual.Replacements(registered, visit)
+		return
+	}
+	for start := range len(registered) + 1 {
+		for _, text := range m.insertions {
+			visit(start, start, text)
+		}
+		for length, source := range m.sources.Prefixes(registered[start:]) {
+			if source == trie.None {
+				continue
+			}
+			for _, text := range m.targets[source] {
+				visit(start, start+length, text)
+			}
+		}
+	}
 }
 
 func after(places engine.Positions, label []rune, texts [][]rune) engine.Positions {

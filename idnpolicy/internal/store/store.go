@@ -1,0 +1,168 @@
+// Package store holds the labels of a registry in pages without pointers, which
+// the garbage collector need not scan. A changed version copies only the pages
+// that it touches, and is as fast to search as one that was built afresh.
+package store
+
+import (
+	"bytes"
+	"encoding/binary"
+	"hash/maphash"
+	"iter"
+	"math"
+	"slices"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/cow"
+)
+
+// MaxLength is the most octets in a stored label.
+const MaxLength = math.MaxUint8
+
+// A record is the label's length, its flags, the label, and the caller's
+// reference. None crosses the end of a page.
+const (
+	headerSize    = 2
+	referenceSize = 8
+	pageSize      = 8192
+	maxPages      = 1 << 32 / pageSize
+)
+
+// An Entry is where a label is stored. Later labels have greater entries.
+type Entry uint32
+
+// Flags are seven bits for the caller's own use.
+type Flags uint8
+
+const removed Flags = 1 << 7
+
+// A Store is safe for concurrent reading and forking once nothing changes it.
+type Store struct {
+	// The seed is random so that nobody can choose labels that pile up in a slot.
+	seed  maphash.Seed
+	slots slots
+	// pages starts with an empty one, so that no Entry is 0.
+	pages          cow.Array[[]byte]
+	count, removed int
+}
+
+// New returns an empty store.
+func New() *Store {
+	return &Store{seed: maphash.MakeSeed(), slots: newSlots(0), pages: cow.Make[[]byte](2)}
+}
+
+// Fork returns a version that may be changed. s must never change again.
+func (s *Store) Fork() *Store {
+	return &Store{seed: s.seed, slots: s.slots.fork(), pages: s.pages.Fork(), count: s.count, removed: s.removed}
+}
+
+// Len returns the number of labels.
+func (s *Store) Len() int { return s.count }
+
+// Full reports whether one more label could overflow an Entry.
+func (s *Store) Full() bool { return s.pages.Len() == maxPages }
+
+// Find looks a label up, octet for octet.
+func (s *Store) Find(label []byte) (Entry, bool) {
+	hash := s.hash(label)
+	for i := hash & s.slots.mask; ; i = s.slots.next(i) {
+		switch found := s.slots.get(i); {
+		case found == 0:
+			return 0, false
+		case found.hash() == hash && bytes.Equal(s.Label(found.entry()), label):
+			return found.entry(), true
+		}
+	}
+}
+
+// Add stores a label that is not yet there.
+func (s *Store) Add(label []byte, reference int64) Entry {
+	s.count++
+	if !s.slots.holds(s.count) {
+		s.slots = s.slots.resized(s.count)
+	}
+	if len(*s.pages.At(s.pages.Len() - 1))+headerSize+len(label)+referenceSize > pageSize {
+		s.pages.Append(make([]byte, 0, pageSize))
+	}
+	last := s.pages.Len() - 1
+	page := s.ownPage(last)
+	entry := Entry(last)*pageSize + Entry(len(*page))
+	*page = append(append(*page, byte(len(label)), 0), label...)
+	*page = binary.LittleEndian.AppendUint64(*page, uint64(reference))
+	s.slots.insert(s.slot(entry))
+	return entry
+}
+
+// Remove takes a label out. Its Entry can still be read, and is not used again.
+func (s *Store) Remove(e Entry) {
+	s.slots.remove(s.slot(e))
+	s.SetFlags(e, removed)
+	s.count--
+	s.removed++
+}
+
+// Wasteful reports whether removed labels take enough room to call for Compacted.
+func (s *Store) Wasteful() bool { return s.removed > s.count/8 }
+
+// Compacted returns a copy without the room of the removed labels, and the
+// function that gives a label's Entry in it. The order of entries stays.
+func (s *Store) Compacted() (*Store, func(Entry) Entry) {
+	compacted := New()
+	compacted.slots = newSlots(s.count)
+	before, after := make([]Entry, 0, s.count), make([]Entry, 0, s.count)
+	for e := range s.All() {
+		moved := compacted.Add(s.Label(e), s.Reference(e))
+		compacted.SetFlags(moved, s.Flags(e))
+		before, after = append(before, e), append(after, moved)
+	}
+	return compacted, func(e Entry) Entry {
+		i, _ := slices.BinarySearch(before, e)
+		return after[i]
+	}
+}
+
+// Label returns the stored octets, which the caller must not change.
+func (s *Store) Label(e Entry) []byte {
+	record := s.record(e)
+	return record[headerSize:][:record[0]]
+}
+
+// Reference returns the number that the label was added with.
+func (s *Store) Reference(e Entry) int64 {
+	record := s.record(e)
+	return int64(binary.LittleEndian.Uint64(record[headerSize+int(record[0]):]))
+}
+
+// Flags returns what SetFlags last set.
+func (s *Store) Flags(e Entry) Flags { return Flags(s.record(e)[1]) }
+
+// SetFlags replaces the flags of an entry.
+func (s *Store) SetFlags(e Entry, flags Flags) {
+	(*s.ownPage(int(e / pageSize)))[e%pageSize+1] = byte(flags)
+}
+
+// All yields the entries in the order they were added.
+func (s *Store) All() iter.Seq[Entry] {
+	return func(yield func(Entry) bool) {
+		for i := range s.pages.Len() {
+			page := *s.pages.At(i)
+			for at := 0; at < len(page); at += headerSize + int(page[at]) + referenceSize {
+				if Flags(page[at+1])&removed == 0 && !yield(Entry(i)*pageSize+Entry(at)) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func (s *Store) hash(label []byte) uint32 { return uint32(maphash.Bytes(s.seed, label)) }
+
+func (s *Store) slot(e Entry) slot { return slot(s.hash(s.Label(e)))<<32 | slot(e) }
+
+func (s *Store) record(e Entry) []byte { return (*s.pages.At(int(e / pageSize)))[e%pageSize:] }
+
+func (s *Store) ownPage(i int) *[]byte {
+	page, inherited := s.pages.Own(i)
+	if inherited || *page == nil {
+		*page = append(make([]byte, 0, pageSize), *page...)
+	}
+	return page
+}
