@@ -35,6 +35,8 @@ type Audit struct {
 	Invalid        iter.Seq[Invalid]
 	Collisions     iter.Seq[Collision]
 	Dependents     iter.Seq[Dependent]
+	// SawNameServers is set if the input had any. If not, dependents are unknown.
+	SawNameServers bool
 }
 
 // A Listed name is a judged label with its zone, and where a list has it.
@@ -55,10 +57,11 @@ type Invalid struct {
 // A Collision is two registered names that look alike.
 type Collision struct {
 	Names [2]Listed
-	// Junior is the Name of the one that came later, or empty if neither is a junior.
-	Junior string
-	// Denied is set if the settings take the junior down.
-	Denied bool
+	// Seniors holds, for a name that is a junior, the name of its senior. That is
+	// mostly the other of the two.
+	Seniors [2]string
+	// Denied is set for a junior that the settings take down.
+	Denied [2]bool
 }
 
 // A Dependent is a name that stays, but has name servers under a refused label.

@@ -1,0 +1,135 @@
+package report
+
+import (
+	"fmt"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/explain"
+)
+
+// A drawnName is a name as a page shows it.
+type drawnName struct {
+	// Label is the first label, and Zone the rest, in Unicode.
+	Label []run
+	Zone  string
+	ASCII string
+	// Language lets a browser choose a font and a voice.
+	Language string
+}
+
+// A run is whole aksharas that are drawn alike.
+type run struct {
+	Pieces []piece
+	Marked bool
+}
+
+// A piece is text, or the code of a character that cannot be seen or that would
+// reorder the text around it.
+type piece struct{ Text, Code string }
+
+// firstLabel returns the characters of a name's first label, as the policies count them.
+func firstLabel(name string) string {
+	label := dnsname.TrimDot(dnsname.TrimZone(name, dnsname.Parent(name)))
+	if decoded := dnsname.UnicodeLabel(label); decoded != label {
+		return decoded
+	}
+	return dnsname.Unescape(label)
+}
+
+func plainName(name string) drawnName {
+	return drawName(name, []explain.Akshara{{Text: firstLabel(name)}})
+}
+
+func drawName(name string, label []explain.Akshara) drawnName {
+	drawn := drawnName{ASCII: dnsname.Visible(dnsname.ASCII(name)), Language: language(firstLabel(name))}
+	if zone := dnsname.Parent(name); zone != dnsname.Root {
+		drawn.Zone = "." + dnsname.Visible(dnsname.Unicode(zone))
+	}
+	for len(label) > 0 {
+		text, marked := "", label[0].Marked
+		for ; len(label) > 0 && label[0].Marked == marked; label = label[1:] {
+			text += label[0].Text
+		}
+		drawn.Label = append(drawn.Label, run{pieces(text), marked})
+	}
+	return drawn
+}
+
+func pieces(text string) []piece {
+	var all []piece
+	for text != "" {
+		r, width := utf8.DecodeRuneInString(text)
+		switch {
+		case r == utf8.RuneError && width == 1:
+			all = append(all, piece{Code: fmt.Sprintf("0x%02X", text[0])})
+		case unseen(r):
+			all = append(all, piece{Code: fmt.Sprintf("%U", r)})
+		case len(all) > 0 && all[len(all)-1].Code == "":
+			all[len(all)-1].Text += text[:width]
+		default:
+			all = append(all, piece{Text: text[:width]})
+		}
+		text = text[width:]
+	}
+	return all
+}
+
+func unseen(r rune) bool { return r == ' ' || dnsname.Invisible(r) }
+
+func language(label string) string {
+	for _, r := range label {
+		switch {
+		case unicode.Is(unicode.Telugu, r):
+			return "te"
+		case unicode.Is(unicode.Devanagari, r):
+			return "und-Deva"
+		}
+	}
+	return "und"
+}
+
+// A character is one code point, shown on its own.
+type character struct {
+	// Glyph is empty if the character cannot be seen.
+	Glyph, Code, Name string
+	// Marked is set on a character that the look-alike does not have there.
+	Marked bool
+}
+
+func newCharacter(r rune) character {
+	c := character{Glyph: string(r), Code: fmt.Sprintf("%U", r), Name: strings.ToLower(explain.CharacterName(r))}
+	if unseen(r) {
+		c.Glyph = ""
+	} else if unicode.IsMark(r) {
+		c.Glyph = "◌" + c.Glyph
+	}
+	return c
+}
+
+// A refusal is a name with the reason why it is refused.
+type refusal struct {
+	Name      drawnName
+	Violation *idnpolicy.Error
+	// Fault is the character at fault, and LooksLike the name that blocks this one.
+	Fault     *character
+	LooksLike *drawnName
+}
+
+func newRefusal(name string, violation *idnpolicy.Error) refusal {
+	r, label := refusal{Violation: violation}, firstLabel(name)
+	if violation.BlockedBy != "" {
+		blocker := dnsname.Join(violation.BlockedBy, dnsname.Parent(name))
+		r.Name = drawName(name, explain.Compare(firstLabel(blocker), label))
+		r.LooksLike = new(drawName(blocker, explain.Compare(label, firstLabel(blocker))))
+		return r
+	}
+	r.Name = drawName(name, explain.MarkPosition(label, violation.Position))
+	if violation.Position > 0 {
+		r.Fault = new(newCharacter(violation.CodePoint))
+	}
+	return r
+}
