@@ -1,0 +1,105 @@
+package traffic
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+)
+
+// A Result says how much of a file was read.
+type Result struct {
+	Queries int
+	// Skips has one entry for each cause, in the order in which they were met.
+	Skips []Skip
+}
+
+// Skipped returns how many packets, messages or lines could not be read.
+func (r Result) Skipped() (total int) {
+	for _, skip := range r.Skips {
+		total += skip.Count
+	}
+	return total
+}
+
+// A Skip counts what could not be read for one cause.
+type Skip struct {
+	Cause string
+	// Unit is "packet", "message" or "line".
+	Unit  string
+	Count int
+	// First is the number of the first such unit in the file, counting from 1.
+	First int
+}
+
+func (s Skip) String() string {
+	if s.Count == 1 {
+		return fmt.Sprintf("skipped %s %d: %s", s.Unit, s.First, s.Cause)
+	}
+	return fmt.Sprintf("skipped %d %ss, first %s %d: %s", s.Count, s.Unit, s.Unit, s.First, s.Cause)
+}
+
+// The causes. They are few and fixed, so that no file can make their list grow.
+const (
+	causeCutShort     = "the file ends in the middle of it"
+	causeDamaged      = "the file is damaged here"
+	causeLinkType     = "the link type is not Ethernet, Linux cooked, raw IP or loopback"
+	causeProtocol     = "not UDP or TCP over IP"
+	causeBadPacket    = "the IP, UDP or TCP header is damaged"
+	causeSnapped      = "cut off before the end of the name; capture whole packets, with tcpdump -s 0"
+	causeNotDNS       = "not a DNS message with one question"
+	causeMissingPart  = "a part of the TCP stream is not in the capture"
+	causeNotDnstap    = "not a dnstap message"
+	causeNoDNSMessage = `the query itself was not recorded; in CoreDNS, add "full" to the dnstap line`
+	causeNotAQuery    = "not a query in a known format"
+	causeLongLine     = "over the limit of 64 KiB a line"
+)
+
+// A recorder takes what the reader of a format finds.
+type recorder struct {
+	Result
+	visit func(Query)
+	// unit and position say where the reader is.
+	unit     string
+	position int
+	// others counts responses, and queries that the server itself sent.
+	others int
+}
+
+func (r *recorder) query(q Query) {
+	r.Queries++
+	r.visit(q)
+}
+
+func (r *recorder) skip(cause string) {
+	i := slices.IndexFunc(r.Skips, func(s Skip) bool { return s.Cause == cause })
+	if i < 0 {
+		i = len(r.Skips)
+		r.Skips = append(r.Skips, Skip{Cause: cause, Unit: r.unit, First: r.position})
+	}
+	r.Skips[i].Count++
+}
+
+// stop records the error that ends a file early.
+func (r *recorder) stop(err error) {
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+		r.skip(causeCutShort)
+		return
+	}
+	r.skip(fmt.Sprintf("the rest of the file cannot be read: %v", err))
+}
+
+func (r *recorder) noQueries() error {
+	var found []string
+	if r.others > 0 {
+		found = append(found, "it has only responses or the server's own queries, so record the queries from clients too")
+	}
+	for _, skip := range r.Skips {
+		found = append(found, skip.String())
+	}
+	if len(found) == 0 {
+		return errors.New("has no DNS query; " + expected)
+	}
+	return fmt.Errorf("has no DNS query (%s); %s", strings.Join(found, "; "), expected)
+}
