@@ -24,7 +24,7 @@ var sentences = map[idnpolicy.Rule]string{
 	idnpolicy.RuleLGR:          "The label breaks a spelling rule that the registry has published for its script.",
 	idnpolicy.RuleIDNA:         "The ruleset accepts the label, but IDNA2008, the standard for all such names, does not.",
 	idnpolicy.RuleVariant:      "The name looks like a name that is already registered, so it cannot be used.",
-	"collision":                "The name is registered, but it looks like another name that was registered before it.",
+	idnpolicy.RuleCollision:    "The name is registered, but it looks like another name that was registered before it.",
 }
 
 // Sentence says a rule as a help desk would say it to a registrant.

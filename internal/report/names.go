@@ -95,13 +95,13 @@ func language(label string) string {
 // A character is one code point, shown on its own.
 type character struct {
 	// Glyph is empty if the character cannot be seen.
-	Glyph, Code, Name string
+	Glyph, Code, Name, Language string
 	// Marked is set on a character that the look-alike does not have there.
 	Marked bool
 }
 
 func newCharacter(r rune) character {
-	c := character{Glyph: string(r), Code: fmt.Sprintf("%U", r), Name: strings.ToLower(explain.CharacterName(r))}
+	c := character{Glyph: string(r), Code: fmt.Sprintf("%U", r), Name: strings.ToLower(explain.CharacterName(r)), Language: language(string(r))}
 	if unseen(r) {
 		c.Glyph = ""
 	} else if unicode.IsMark(r) {
