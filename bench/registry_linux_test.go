@@ -38,7 +38,7 @@ func teluguLists(b *testing.B) (smallList, largeList string) {
 // loadList does what the plugin does with a list.
 func loadList(b *testing.B, path string) *idnpolicy.Registry {
 	b.Helper()
-	collector := judge.NewCollector(judge.Zone{}, []string{judge.TeluguTLD})
+	collector := judge.NewCollector(judge.Rules{}, []string{judge.TeluguTLD})
 	rig.Must(b, lists.Reader{}.Read(path, collector.Add))
 	zone := collector.Finish()[0]
 	for range collector.Collisions(b.Context(), zone) {

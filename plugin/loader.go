@@ -16,7 +16,7 @@ type loader struct {
 	zones []*zone
 	view  string
 	// settings holds the latest good policies and allow list.
-	settings judge.Zone
+	settings judge.Rules
 
 	// The registries are built under the settings, so those jobs come first.
 	settingJobs, registryJobs []*job
@@ -28,7 +28,7 @@ type loader struct {
 func newLoader(d *directive) *loader {
 	l := &loader{
 		directive: d,
-		settings:  judge.Zone{Policies: d.builtIn, CheckASCII: d.checkASCII, AllLabels: d.allLabels},
+		settings:  judge.Rules{Policies: d.builtIn, CheckASCII: d.checkASCII, AllLabels: d.allLabels},
 		nudges:    make(chan struct{}, 1),
 	}
 	for _, name := range d.zoneNames {

@@ -151,7 +151,7 @@ func TestIncludedFilesAreWatched(t *testing.T) {
 }
 
 func TestCountingCollisionsCannotHoldALoadUp(t *testing.T) {
-	collector := judge.NewCollector(judge.Zone{}, []string{bharat})
+	collector := judge.NewCollector(judge.Rules{}, []string{bharat})
 	must(t, lists.Reader{}.Read(list(t, "पता\nपत्ता\n"), collector.Add))
 	zone := collector.Finish()[0]
 	for patience, want := range map[time.Duration]int{time.Hour: 1, 0: 0} {

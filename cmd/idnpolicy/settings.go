@@ -23,13 +23,13 @@ type settingFlags struct {
 // A setup is the flags, with their files read, apart from the registered names.
 type setup struct {
 	zones    []string
-	settings judge.Zone
+	settings judge.Rules
 	reader   lists.Reader
 	console  *console
 }
 
 func (f settingFlags) load(c *console) (*setup, error) {
-	s := &setup{console: c, settings: judge.Zone{CheckASCII: f.ASCII == "check"}}
+	s := &setup{console: c, settings: judge.Rules{CheckASCII: f.ASCII == "check"}}
 	for _, text := range f.Zone {
 		zones, err := judge.ParseZone(text)
 		if err != nil {

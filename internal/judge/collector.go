@@ -23,7 +23,7 @@ type Collector struct {
 	// Outside is told of each name that lies in none of the zones.
 	Outside func(lists.Entry)
 
-	settings Zone
+	rules    Rules
 	open     bool
 	zones    []*Zone
 	builders map[string]*zoneBuilder
@@ -35,13 +35,13 @@ type zoneBuilder struct {
 	zone *Zone
 }
 
-// NewCollector collects for the named zones, each with the given settings. With
+// NewCollector collects for the named zones, each with the given rules. With
 // no zones, each name goes under its TLD, and bare labels under the root.
-func NewCollector(settings Zone, zones []string) *Collector {
+func NewCollector(rules Rules, zones []string) *Collector {
 	c := &Collector{
 		Invalid:  func(*Zone, lists.Entry, *idnpolicy.Error) {},
 		Outside:  func(lists.Entry) {},
-		settings: settings,
+		rules:    rules,
 		open:     len(zones) == 0,
 		builders: map[string]*zoneBuilder{},
 	}
@@ -53,7 +53,7 @@ func NewCollector(settings Zone, zones []string) *Collector {
 
 func (c *Collector) builder(name string) *zoneBuilder {
 	if c.builders[name] == nil {
-		zone := c.settings.Under(name)
+		zone := c.rules.Under(name)
 		c.zones = append(c.zones, zone)
 		c.builders[name] = &zoneBuilder{idnpolicy.NewBuilder(zone.Policies...), zone}
 	}
@@ -68,21 +68,27 @@ func (c *Collector) Add(e lists.Entry) error {
 	}
 	inside := false
 	for _, zone := range c.zones {
-		var err error
-		switch {
-		case e.Bare:
-			err = c.register(zone.Name, e.Name, e)
-		case !dnsname.IsSubDomain(zone.Name, e.Name):
+		if !e.Bare && !dnsname.IsSubDomain(zone.Name, e.Name) {
 			continue
-		case e.Name != zone.Name:
-			err = c.register(zone.Name, dnsname.TrimZone(e.Name, zone.Name), e)
 		}
-		if inside = true; err != nil {
+		inside = true
+		if err := c.AddUnder(zone.Name, e); err != nil {
 			return err
 		}
 	}
 	if !inside {
 		c.Outside(e)
+	}
+	return nil
+}
+
+// AddUnder is Add for one of the named zones. It passes over a name outside it.
+func (c *Collector) AddUnder(zone string, e lists.Entry) error {
+	switch {
+	case e.Bare:
+		return c.register(zone, e.Name, e)
+	case e.Name != zone && dnsname.IsSubDomain(zone, e.Name):
+		return c.register(zone, dnsname.TrimZone(e.Name, zone), e)
 	}
 	return nil
 }

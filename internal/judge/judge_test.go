@@ -41,17 +41,17 @@ func TestJudge(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, tc := range []struct {
-		settings Zone
+		settings Rules
 		want     map[string]string
 	}{
-		{Zone{}, map[string]string{
+		{Rules{}, map[string]string{
 			"किताब": "valid", "कित्ताब": "blocked", "िक": "invalid", "_dmarc.िक": "invalid", "िक.किताब": "valid",
 			"nic": "ascii", "a_b": "ascii", `a\.b`: "ascii", "xn-": "ascii", "xn--": "invalid", `\224\164\149`: "invalid",
 			"తెలుగు": "invalid", strings.Repeat("a", 64): "invalid",
 		}},
-		{Zone{CheckASCII: true}, map[string]string{"nic": "invalid", "123": "valid", "_dmarc": "ascii", `_\255`: "ascii", "www.क": "valid"}},
-		{Zone{AllLabels: true}, map[string]string{"िक.किताब": "invalid", "िक.a.nic": "invalid", "कित्ताब.क": "valid", `\255.क`: "invalid", "a.क": "valid"}},
-		{Zone{AllLabels: true, Allow: allow}, map[string]string{
+		{Rules{CheckASCII: true}, map[string]string{"nic": "invalid", "123": "valid", "_dmarc": "ascii", `_\255`: "ascii", "www.क": "valid"}},
+		{Rules{AllLabels: true}, map[string]string{"िक.किताब": "invalid", "िक.a.nic": "invalid", "कित्ताब.क": "valid", `\255.क`: "invalid", "a.क": "valid"}},
+		{Rules{AllLabels: true, Allow: allow}, map[string]string{
 			"माँ": "valid", "माँ.क": "valid", "िक.माँ": "invalid", "कित्ताब": "valid", "a.कित्ताब": "valid",
 			"ाख": "valid", "mail.ाख": "valid", "ाख.क": "invalid", "www.ाख": "valid", "a.www.ाख": "valid", "ाग.क": "valid", "ाग.ख": "invalid",
 		}},
@@ -82,7 +82,7 @@ func TestCollector(t *testing.T) {
 		{nil, []string{"invalid िक.भारत file2:5", ": पता", "भारत: क पत्ता सरकार िक * nic", "in: क"}},
 	} {
 		var got []string
-		c := NewCollector(Zone{}, tc.zones)
+		c := NewCollector(Rules{}, tc.zones)
 		c.Outside = func(e lists.Entry) { got = append(got, "outside "+dnsname.Unicode(e.Name)) }
 		c.Invalid = func(_ *Zone, e lists.Entry, _ *idnpolicy.Error) {
 			got = append(got, fmt.Sprint("invalid ", dnsname.Unicode(e.Name), " ", e.Place))

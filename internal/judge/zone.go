@@ -4,6 +4,8 @@ package judge
 
 import (
 	"errors"
+	"slices"
+	"strings"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
@@ -32,31 +34,19 @@ type Verdict struct {
 	Violation *idnpolicy.Error
 	// Allowed is set if the label passes because it is on the allow list.
 	Allowed bool
+	// Registered is set for a violation by a label that is registered.
+	Registered bool
 }
 
 // A Zone is everything that decides the verdicts under one zone. Treat it as
 // immutable: to change something, change a copy.
 type Zone struct {
 	// Name is canonical. The root stands for "no zone in particular".
-	Name     string
-	Policies []*idnpolicy.Policy
+	Name string
+	Rules
 	Registry *idnpolicy.Registry
-	Allow    *Allowlist
-	// CheckASCII judges plain ASCII labels directly under the zone.
-	CheckASCII bool
-	// AllLabels checks deeper IDN labels for validity.
-	AllLabels bool
-}
-
-// Under returns a copy of z for the named zone, with nothing registered. If z
-// names no policies, it gets the default ones for that zone.
-func (z Zone) Under(name string) *Zone {
-	z.Name = name
-	if len(z.Policies) == 0 {
-		z.Policies = defaultPolicies(name)
-	}
-	z.Registry = idnpolicy.NewBuilder(z.Policies...).Build()
-	return &z
+	// Juniors maps each junior to its senior, under any action. WithJuniors sets it.
+	Juniors map[string]string
 }
 
 // Judge returns the verdict on a name from miekg/dns, in any case, that lies
@@ -96,12 +86,19 @@ func (z *Zone) judgeLabel(name, label string, direct bool) Verdict {
 		err = idnpolicy.Check(octets, z.Policies...)
 	}
 	violation, refused := errors.AsType[*idnpolicy.Error](err)
-	switch {
-	case !refused:
+	if !refused || z.holdsAZone(name) {
 		return Verdict{Outcome: Valid, Label: label}
-	case violation.Rule == idnpolicy.RuleVariant:
-		return Verdict{Outcome: Blocked, Label: label, Violation: violation}
-	default:
-		return Verdict{Outcome: Invalid, Label: label, Violation: violation}
 	}
+	if violation.Rule == idnpolicy.RuleVariant {
+		return Verdict{Outcome: Blocked, Label: label, Violation: violation}
+	}
+	return Verdict{Outcome: Invalid, Label: label, Violation: violation, Registered: direct && z.Registry.Contains(label)}
+}
+
+// holdsAZone reports whether a configured zone lies at or beneath name. Resolvers
+// take a denial of name for a denial of that zone too (RFC 8020).
+func (z *Zone) holdsAZone(name string) bool {
+	return slices.ContainsFunc(z.ConfiguredZones, func(zone string) bool {
+		return dnsname.IsSubDomain(strings.ToLower(name), zone)
+	})
 }

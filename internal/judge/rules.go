@@ -1,0 +1,38 @@
+package judge
+
+import (
+	"slices"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+)
+
+// Rules is all that decides a verdict, apart from the zone and its registered labels.
+type Rules struct {
+	// Policies make labels valid. If there are none, a zone gets its default ones.
+	Policies []*idnpolicy.Policy
+	Allow    *Allowlist
+	// CheckASCII judges plain ASCII labels directly under the zone.
+	CheckASCII bool
+	// AllLabels checks deeper IDN labels for validity.
+	AllLabels bool
+	// ConfiguredZones holds the zones of every directive. A label that holds one passes.
+	ConfiguredZones []string
+	Actions
+}
+
+// Under returns the named zone with these rules, and with nothing registered.
+func (r Rules) Under(name string) *Zone {
+	if len(r.Policies) == 0 {
+		r.Policies = defaultPolicies(name)
+	}
+	r.ConfiguredZones = ZonesBeneath(name, r.ConfiguredZones)
+	return &Zone{Name: name, Rules: r, Registry: idnpolicy.NewBuilder(r.Policies...).Build()}
+}
+
+// ZonesBeneath returns those of zones that lie strictly beneath parent.
+func ZonesBeneath(parent string, zones []string) []string {
+	return slices.DeleteFunc(slices.Clone(zones), func(zone string) bool {
+		return zone == parent || !dnsname.IsSubDomain(parent, zone)
+	})
+}
