@@ -16,7 +16,8 @@ type drawnName struct {
 	// Label is the first label, and Zone the rest, in Unicode.
 	Label []run
 	Zone  string
-	ASCII string
+	// ASCII has the same two parts, so that a narrow line breaks between them.
+	ASCII [2]string
 	// Language lets a browser choose a font and a voice.
 	Language string
 }
@@ -45,8 +46,11 @@ func plainName(name string) drawnName {
 }
 
 func drawName(name string, label []explain.Akshara) drawnName {
-	drawn := drawnName{ASCII: dnsname.Visible(dnsname.ASCII(name)), Language: language(firstLabel(name))}
-	if zone := dnsname.Parent(name); zone != dnsname.Root {
+	drawn := drawnName{Language: language(firstLabel(name))}
+	zone := dnsname.Parent(name)
+	drawn.ASCII[0] = dnsname.Visible(dnsname.ASCII(dnsname.TrimZone(name, zone)))
+	if zone != dnsname.Root {
+		drawn.ASCII[1] = "." + dnsname.Visible(dnsname.ASCII(zone))
 		drawn.Zone = "." + dnsname.Visible(dnsname.Unicode(zone))
 	}
 	for len(label) > 0 {
