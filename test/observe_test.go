@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"net/http"
 	"os/exec"
-	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
@@ -14,7 +13,6 @@ import (
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/rig"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
 )
 
 func TestRefusalsAreLoggedAndCounted(t *testing.T) {
@@ -94,21 +92,6 @@ func TestReadyWaitsForEveryBlock(t *testing.T) {
 		return status == http.StatusOK
 	})
 	s.Expect(map[string]string{variant: "variant"})
-}
-
-func TestAlertRules(t *testing.T) {
-	promtool := testenv.Program(t, "promtool")
-	rig.Run(t, testenv.Root(), promtool, "check", "rules", "example/alerts.yml")
-	rig.Run(t, "testdata", promtool, "test", "rules", "alerts_test.yml")
-
-	s := rig.Start(t, "prometheus {metrics}\nidnpolicy\nwhoami", nil)
-	s.Ask(invalid)
-	rules := testenv.Read(t, filepath.Join(testenv.Root(), "example", "alerts.yml"))
-	for _, name := range regexp.MustCompile(`coredns_\w+`).FindAllString(rules, -1) {
-		if _, series := s.Metric(name + "{"); series == 0 {
-			t.Errorf("the server has no %s", name)
-		}
-	}
 }
 
 func TestTheServerNamesItsVersion(t *testing.T) {

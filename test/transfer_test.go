@@ -5,7 +5,6 @@ package test
 import (
 	"fmt"
 	"net/http"
-	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -17,59 +16,9 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
 )
 
-func delegation(name string) []dns.RR {
-	return []dns.RR{&dns.NS{Hdr: dns.RR_Header{Name: rig.ASCII(name), Rrtype: dns.TypeNS, Class: dns.ClassINET, Ttl: 3600}, Ns: "ns.example."}}
-}
-
-func registration(name string) *dns.Msg {
-	update := new(dns.Msg).SetUpdate(bharat)
-	update.Insert(delegation(name))
-	return update
-}
-
-func deletion(name string) *dns.Msg {
-	update := new(dns.Msg).SetUpdate(bharat)
-	update.Remove(delegation(name))
-	return update
-}
-
-func startKnot(t *testing.T, primary rig.Peer, secondaries []*rig.Server) {
-	t.Helper()
-	// Its control socket's path must be short.
-	runDir, err := os.MkdirTemp("", "knot")
-	rig.Must(t, err)
-	t.Cleanup(func() { _ = os.RemoveAll(runDir) })
-	dir := rig.Files{"db": rig.ZoneFile(bharat, registered), "knot.conf": fmt.Sprintf(`
-server:
-  listen: 127.0.0.1@%s
-  rundir: %s
-database:
-  storage: %[2]s
-log:
-  - target: stderr
-    any: info
-remote:
-  - id: first
-    address: 127.0.0.1@%s
-  - id: second
-    address: 127.0.0.1@%s
-acl:
-  - id: loopback
-    address: 127.0.0.1
-    action: [transfer, update]
-zone:
-  - domain: %s
-    storage: .
-    file: db
-    acl: loopback
-    notify: [first, second]
-`, primary.Port, runDir, secondaries[0].Port, secondaries[1].Port, bharat)}.Write(t)
-	rig.Spawn(t, dir, testenv.Program(t, "knotd"), "-c", "knot.conf").AwaitLog("server started", 1)
-}
-
 func TestSecondariesFollowThePrimary(t *testing.T) {
 	testenv.Program(t, "knotd")
-	primary := rig.NewPeer(t)
+	primary := rig.NewDaemon(t)
 	var secondaries []*rig.Server
 	for _, reload := range []string{"50ms", "1h"} { // the second has only NOTIFY to go by
 		s := rig.StartCorefile(t, rig.InBlock(bharat,
@@ -80,15 +29,15 @@ func TestSecondariesFollowThePrimary(t *testing.T) {
 		}
 		secondaries = append(secondaries, s)
 	}
-	startKnot(t, primary, secondaries)
+	primary.StartZone(rig.Knot(), rig.Zone{Text: rig.ZoneFile(bharat, registered), Dynamic: true, Notify: []rig.Peer{secondaries[0].Peer, secondaries[1].Peer}})
 
 	for _, step := range []struct {
 		update     *dns.Msg
 		name, want string
 	}{
 		{nil, variant, "variant"},
-		{registration("पता.भारत"), "पत्ता.भारत", "variant"},
-		{deletion("पता.भारत"), "पत्ता.भारत", "valid"},
+		{rig.Registration("पता.भारत"), "पत्ता.भारत", "variant"},
+		{rig.Deletion("पता.भारत"), "पत्ता.भारत", "valid"},
 	} {
 		if step.update != nil && primary.Exchange("tcp", step.update).Rcode != dns.RcodeSuccess {
 			t.Fatalf("the primary refused %v", step.update)
@@ -119,14 +68,9 @@ func signedExchange(t *testing.T, p rig.Peer, query *dns.Msg) *dns.Msg {
 
 func transferIn(t *testing.T, p rig.Peer) []string {
 	t.Helper()
-	envelopes, err := new(dns.Transfer).In(new(dns.Msg).SetAxfr(bharat), p.Address)
-	rig.Must(t, err)
 	var records []string
-	for envelope := range envelopes {
-		rig.Must(t, envelope.Error)
-		for _, rr := range envelope.RR {
-			records = append(records, rr.String())
-		}
+	for _, rr := range rig.AXFR(p, nil) {
+		records = append(records, rr.String())
 	}
 	slices.Sort(records)
 	return records
@@ -149,9 +93,9 @@ func TestTransfersUpdatesAndTSIGAreAsWithoutThePlugin(t *testing.T) {
 	}
 	transcript := func(s *rig.Server) string {
 		return fmt.Sprintln(
-			signedExchange(t, s.Peer, registration(registered)).Rcode,
-			signedExchange(t, s.Peer, registration("ाक.भारत")).Rcode,
-			s.Exchange("udp", registration(variant)).Rcode,
+			signedExchange(t, s.Peer, rig.Registration(registered)).Rcode,
+			signedExchange(t, s.Peer, rig.Registration("ाक.भारत")).Rcode,
+			s.Exchange("udp", rig.Registration(variant)).Rcode,
 			signedExchange(t, s.Peer, rig.Question(registered)).Ns,
 			s.Exchange("tcp", new(dns.Msg).SetAxfr(invalid)).Rcode,
 			transferIn(t, s.Peer),

@@ -3,6 +3,7 @@
 package rig
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"sync"
@@ -11,8 +12,6 @@ import (
 	"time"
 
 	"github.com/miekg/dns"
-
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
 )
 
 // A Peer is any DNS server on loopback.
@@ -81,6 +80,35 @@ func (p Peer) Await(name, rule string) {
 	Eventually(p.t, name+" to be "+rule, func() bool { return RuleOf(p.Ask(ASCII(name))) == rule })
 }
 
+// Serial returns the serial of भारत, if the server has the zone.
+func (p Peer) Serial() (serial uint32, ok bool) {
+	reply, err := p.Try(dns.Client{Net: "tcp"}, new(dns.Msg).SetQuestion(Bharat, dns.TypeSOA))
+	if err == nil && len(reply.Answer) > 0 {
+		if soa, ok := reply.Answer[0].(*dns.SOA); ok {
+			return soa.Serial, true
+		}
+	}
+	return 0, false
+}
+
+// AwaitZone waits until the server has भारत.
+func (p Peer) AwaitZone() {
+	p.t.Helper()
+	Eventually(p.t, "the zone to load", func() bool {
+		_, ok := p.Serial()
+		return ok
+	})
+}
+
+// AwaitSerial waits until the server has this serial of भारत.
+func (p Peer) AwaitSerial(want uint32) {
+	p.t.Helper()
+	Eventually(p.t, fmt.Sprint("serial ", want), func() bool {
+		serial, ok := p.Serial()
+		return ok && serial == want
+	})
+}
+
 // KeepAsking checks answers until the function that it returns is called. A name may
 // have several right rules, as in "sign|valid". The function gives the number of
 // answers, and of the queries that got none.
@@ -112,33 +140,4 @@ func (p Peer) KeepAsking(want map[string]string) (stop func() (answered, lost in
 	}
 	p.t.Cleanup(func() { stop() })
 	return stop
-}
-
-// RuleOf returns the rule that a denial of ours names, "valid" for a reply that the
-// next plugin gave, or else the rcode.
-func RuleOf(reply *dns.Msg) string {
-	rule, _, explained := strings.Cut(testenv.EDE(reply), ":")
-	switch {
-	case explained && (reply.Rcode == dns.RcodeRefused || reply.Rcode == dns.RcodeNameError):
-		return rule
-	case !explained && isFromBackend(reply):
-		return "valid"
-	}
-	return dns.RcodeToString[reply.Rcode]
-}
-
-// isFromBackend is for a reply with no EDE. It must have a record from the zone. An
-// NXDOMAIN must also have had room for an EDE, or it could be one of ours.
-func isFromBackend(reply *dns.Msg) bool {
-	const longestEDE = 300
-	hasData := slices.ContainsFunc(slices.Concat(reply.Answer, reply.Ns, reply.Extra), func(rr dns.RR) bool {
-		return rr.Header().Rrtype != dns.TypeOPT && rr.Header().Rrtype != dns.TypeTSIG
-	})
-	if reply.Rcode == dns.RcodeNameError {
-		packed := reply.Copy()
-		packed.Compress = true
-		opt := reply.IsEdns0()
-		return hasData && !reply.Truncated && opt != nil && packed.Len()+longestEDE <= min(int(opt.UDPSize()), bufferSize)
-	}
-	return hasData && reply.Rcode == dns.RcodeSuccess
 }

@@ -7,15 +7,10 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/miekg/dns"
+
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
 )
-
-// A Daemon is a DNS server that is not ours.
-type Daemon struct {
-	*Process
-	Peer
-	Dir string
-}
 
 // StartUnbound runs a resolver that sends every query to upstream. Its queries leave
 // from loopback, so none can reach another host. The settings continue its server clause.
@@ -50,4 +45,18 @@ server:
 // UnboundRPZ returns the settings with which Unbound loads a policy zone from a file.
 func UnboundRPZ(file string) string {
 	return "module-config: \"respip iterator\"\nrpz:\nname: variants.rpz\nzonefile: " + file
+}
+
+// StartValidator runs an Unbound that trusts the keys with which upstream signs भारत.
+// It asks upstream about every name, rather than deny one from its cache.
+func StartValidator(tb testing.TB, upstream Peer) *Daemon {
+	tb.Helper()
+	var anchors string
+	Eventually(tb, "the zone to be signed", func() bool {
+		for _, rr := range upstream.Exchange("tcp", new(dns.Msg).SetQuestion(Bharat, dns.TypeDNSKEY)).Answer {
+			anchors += rr.String() + "\n"
+		}
+		return anchors != ""
+	})
+	return StartUnbound(tb, Files{"anchors": anchors}.Write(tb), upstream, "trust-anchor-file: anchors\naggressive-nsec: no\nval-log-level: 2")
 }
