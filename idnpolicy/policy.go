@@ -1,7 +1,6 @@
 package idnpolicy
 
 import (
-	"math"
 	"sync"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/akshara"
@@ -10,7 +9,7 @@ import (
 )
 
 // A Policy says which labels are valid and which are variants of each other.
-// Get one from [Telugu], [Dogri] or package lgr; the zero value is of no use.
+// Get one from [Telugu], [Dogri], [Devanagari] or package lgr; the zero value is of no use.
 // It is immutable and safe for concurrent use.
 type Policy handle.Policy
 
@@ -22,7 +21,7 @@ func compileOnce(table akshara.Table) func() *Policy {
 
 func (p *Policy) inside() *handle.Policy { return (*handle.Policy)(p) }
 
-// Name returns "telugu", "dogri", or the name that a ruleset was loaded under.
+// Name returns "telugu", "dogri", "devanagari", or the name that a ruleset was loaded under.
 func (p *Policy) Name() string { return p.inside().Name() }
 
 // VariantsOnly returns a policy that blocks the same variants as p, but makes no
@@ -70,32 +69,9 @@ func firstToAccept(label []rune, policies []*Policy) (int, engine.Result, *Error
 	return 0, engine.Result{}, refusal.explain(label)
 }
 
-// Variants lists the valid labels that registering label would block, as
-// U-labels in code point order. For an invalid label it returns an [*Error].
-//
-// It returns at most limit labels, and sets truncated if there may be more.
-// Under the built-in policies a label has at most 124. Under a ruleset it can
-// have millions, and the search also gives up after a time proportional to limit.
+// Variants is the function [Variants] with this policy alone.
 func (p *Policy) Variants(label string, limit int) (variants []string, truncated bool, err error) {
-	if err := p.Check(label); err != nil {
-		return nil, false, err
-	}
-	w := getWorkspace()
-	defer w.release()
-	codePoints, _ := w.read(label)
-
-	const stepsPerVariant, spareVariants = 100, 1000
-	effort := (min(max(limit, 0), math.MaxInt/stepsPerVariant-spareVariants) + spareVariants) * stepsPerVariant
-	for variant := range p.inside().Engine().Variants(codePoints, effort) {
-		if len(appendASCII(w.ascii[:0], variant)) > engine.MaxLabel {
-			continue
-		}
-		if variant == nil || len(variants) >= limit {
-			return variants, true, nil
-		}
-		variants = append(variants, string(variant))
-	}
-	return variants, false, nil
+	return Variants(label, limit, p)
 }
 
 // A refusal picks, among policies that all refuse a label, the one to quote.

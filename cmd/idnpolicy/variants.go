@@ -5,11 +5,12 @@ import (
 	"strings"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/explain"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 )
 
 type limitFlag struct {
-	Limit int `default:"1000" placeholder:"N" help:"The most variants of one label (default: ${default}). Only a ruleset gives more than 124."`
+	Limit int `default:"1000" placeholder:"N" help:"List at most N variants of each label (default: ${default}). Under telugu and dogri, a label has at most 124."`
 }
 
 // Validate is called by kong.
@@ -21,21 +22,23 @@ func (f limitFlag) Validate() error {
 }
 
 type variantsCommand struct {
-	Labels []string `arg:"" optional:"" name:"label" sep:"none" help:"Labels or full names, in Unicode or ASCII. Default: one a line from standard input."`
+	Labels []string `arg:"" optional:"" name:"label" sep:"none" help:"Labels or full names, in Unicode or ASCII. Default: read them from standard input, one on each line."`
 
 	settingFlags
 	limitFlag
-	JSON bool `name:"json" help:"Print an object a line."`
+	JSON bool `name:"json" help:"Print one JSON object on each line."`
 }
 
 // Help implements kong.HelpProvider.
 func (variantsCommand) Help() string {
-	return `Brackets mark each akshara that differs. Variants that are registered or allowed are left out.
+	return `Brackets mark each akshara (written syllable) that differs. Variants that are registered
+or on the allow list are not shown. Variants in another script are shown if one of the
+zone's policies accepts them.
 
 Examples:
 
 	idnpolicy variants అర్థం किताब.भारत
-	idnpolicy variants --lgr und-Deva.xml --limit 20 कांकां`
+	idnpolicy variants --policy devanagari --limit 20 कांकां`
 }
 
 type variantsRecord struct {
@@ -97,8 +100,8 @@ func (c *console) printVariants(label string, variants []judge.Variant, truncate
 	}
 	for _, variant := range variants {
 		var marked strings.Builder
-		for _, a := range compareAksharas(dnsname.UnicodeLabel(label), variant.Unicode) {
-			if text := dnsname.Visible(a.text); a.differs {
+		for _, a := range explain.Compare(dnsname.UnicodeLabel(label), variant.Unicode) {
+			if text := dnsname.Visible(a.Text); a.Marked {
 				marked.WriteString(c.paint(red, "["+text+"]"))
 			} else {
 				marked.WriteString(text)

@@ -51,7 +51,7 @@ func (c *compiler) compileAction(e *element) error {
 	if len(strings.Fields(a.disposition)) > 1 || miscased(a.disposition) {
 		return e.errorf("disp takes one disposition, in lower case, not %q", a.disposition)
 	}
-	reason := fmt.Sprintf("the action on line %d makes every label that gets that far invalid", e.line)
+	reason := fmt.Sprintf("the action on line %d makes every label that gets that far %s", e.line, a.disposition)
 	for _, trigger := range []string{"any-variant", "all-variants", "only-variants"} {
 		if e.has(trigger) {
 			reason = "has the variant type " + e.attr(trigger)
@@ -74,6 +74,9 @@ func (c *compiler) compileAction(e *element) error {
 			return e.errorf("the rule %q has an <anchor>, so only when and not-when can use it", name)
 		}
 		reason = "breaks rule " + name
+	}
+	if a.disposition == blocked && (a.rule != nil || a.trigger != "") {
+		reason = "the ruleset blocks this label itself, because it " + reason
 	}
 	a.fault = &engine.Fault{Rule: engine.LGR, Reason: reason}
 	c.actions = append(c.actions, a)

@@ -58,9 +58,21 @@ type derivation struct {
 // label in many ways, which section 8.4 makes an error.
 const maxDerivations = 128
 
-// Blocks reports whether some permutation of registered spells label and has the
-// disposition "blocked". It follows all permutations at once.
-func (r *ruleset) Blocks(registered, label []rune) bool {
+// Replacements implements engine.Contextual.
+func (r *ruleset) Replacements(registered []rune, visit func(start, end int, text []rune)) {
+	m := matcher{label: registered}
+	var steps []step
+	for place := range len(registered) + 1 {
+		steps = r.stepsFrom(r.insertionsAt(steps[:0], &m, place), &m, place)
+		for _, s := range steps {
+			visit(place, s.to, s.text)
+		}
+	}
+}
+
+// Relation finds the permutations of registered that spell label, all at once. If
+// their dispositions differ, the strictest that is not "invalid" counts.
+func (r *ruleset) Relation(registered, label []rune) engine.Relation {
 	m := matcher{label: registered}
 	var reached [places][]derivation
 	reached[0] = []derivation{{places: engine.Only(0)}}
@@ -76,14 +88,22 @@ func (r *ruleset) Blocks(registered, label []rune) bool {
 	}
 
 	m = matcher{label: label}
+	relation := engine.Unrelated
 	for _, d := range reached[len(registered)] {
-		if d.places.Has(len(label)) {
-			if a, _ := r.firstAction(&m, d.types); a != nil && a.disposition == blocked {
-				return true
-			}
+		if !d.places.Has(len(label)) {
+			continue
+		}
+		switch a, _ := r.firstAction(&m, d.types); {
+		case a != nil && a.disposition == blocked:
+			relation = engine.Blocked
+		case a == nil || a.disposition != invalid:
+			relation = max(relation, engine.Reserved)
 		}
 	}
-	return false
+	if relation == engine.Unrelated || !r.MayBeVariant(label) {
+		return engine.Unrelated
+	}
+	return relation
 }
 
 func follow(reached *[places][]derivation, from []derivation, steps []step, label []rune) {

@@ -47,7 +47,11 @@ func verdict(err error) string {
 }
 
 func register(p *idnpolicy.Policy, labels ...string) *idnpolicy.Registry {
-	b := idnpolicy.NewBuilder(p)
+	return registerUnder([]*idnpolicy.Policy{p}, labels...)
+}
+
+func registerUnder(policies []*idnpolicy.Policy, labels ...string) *idnpolicy.Registry {
+	b := idnpolicy.NewBuilder(policies...)
 	for i, label := range labels {
 		_, _ = b.Add(label, int64(i))
 	}

@@ -2,11 +2,14 @@
 // the built-in policies in that form.
 //
 // Under a ruleset, a code point that it does not list breaks
-// [idnpolicy.RuleRepertoire]. A failed context, or an action with the disposition
-// "invalid", breaks [idnpolicy.RuleLGR], and the message names the ruleset's own
-// rule. What a ruleset accepts but IDNA2008 forbids breaks [idnpolicy.RuleIDNA].
-// Only variants with the disposition "blocked" count as variants. A label that an
-// action calls "blocked" on its own, with nothing registered, is valid.
+// [idnpolicy.RuleRepertoire]. A failed context, or an action that gives the label
+// itself the disposition "invalid" or "blocked", breaks [idnpolicy.RuleLGR], and
+// the message names the ruleset's own rule. What a ruleset accepts but IDNA2008
+// forbids breaks [idnpolicy.RuleIDNA].
+//
+// A registration blocks its variants that have the disposition "blocked", also
+// those in another script, which only another policy accepts. For the other
+// dispositions, see [idnpolicy.Policy.AllVariants].
 //
 // A ruleset is compiled when it is loaded. Checking a label, or finding the one
 // that blocks it, never backtracks and never lists variants.

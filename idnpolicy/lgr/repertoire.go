@@ -164,38 +164,45 @@ func (c *compiler) addMapping(d declaration, m mapping, typeName string) {
 	}
 }
 
-// dropDeadMappings removes those from or to a code point that no valid label has:
-// one that is not listed, or is listed as out of repertoire (section 7.2.1). The
-// searches for variants would waste their time on them.
+// dropDeadMappings removes those from a code point that no valid label has, and
+// those to one that is not listed. The searches would waste their time on them.
+// Mappings to a code point that is out of repertoire stay: they block labels in
+// another script (section 7.2.1).
 func (c *compiler) dropDeadMappings() {
+	c.findOutside()
+	unused := func(r rune) bool { return !c.Uses(r) }
+	unlisted := func(r rune) bool { return !c.known.has(r) }
+	for _, d := range c.declarations {
+		d.member.mappings = slices.DeleteFunc(d.member.mappings, func(m mapping) bool {
+			return slices.ContainsFunc(d.sequence, unused) || slices.ContainsFunc(m.to, unlisted)
+		})
+		for _, m := range d.member.mappings {
+			c.allMappings = append(c.allMappings, engine.Mapping{From: d.sequence, To: m.to})
+		}
+	}
+}
+
+// findOutside finds the code points that occur only in members whose reflexive
+// mapping makes any label invalid.
+func (c *compiler) findOutside() {
 	var fatal typeSet
 	for _, a := range c.leadingInvalid() {
 		if a.rule == nil && a.trigger == "any-variant" {
 			fatal |= a.types
 		}
 	}
-	outside := map[rune]bool{}
+	isFatal := func(m mapping) bool { return m.context == nil && m.types&fatal != 0 }
+	c.outside = map[rune]bool{}
+	var inside []rune
 	for _, d := range c.declarations {
-		if len(d.sequence) == 1 && slices.ContainsFunc(d.member.reflexive, func(m mapping) bool { return m.context == nil && m.types&fatal != 0 }) {
-			outside[d.sequence[0]] = true
+		if !slices.ContainsFunc(d.member.reflexive, isFatal) {
+			inside = append(inside, d.sequence...)
+		} else if len(d.sequence) == 1 {
+			c.outside[d.sequence[0]] = true
 		}
 	}
-	for _, d := range c.declarations {
-		if len(d.sequence) > 1 { // within a sequence, a code point's own mappings do not count
-			for _, r := range d.sequence {
-				delete(outside, r)
-			}
-		}
-	}
-
-	dead := func(r rune) bool { return outside[r] || !c.known.has(r) }
-	for _, d := range c.declarations {
-		d.member.mappings = slices.DeleteFunc(d.member.mappings, func(m mapping) bool {
-			return slices.ContainsFunc(d.sequence, dead) || slices.ContainsFunc(m.to, dead)
-		})
-		for _, m := range d.member.mappings {
-			c.allMappings = append(c.allMappings, engine.Mapping{From: d.sequence, To: m.to})
-		}
+	for _, r := range inside {
+		delete(c.outside, r)
 	}
 }
 

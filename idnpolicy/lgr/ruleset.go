@@ -5,11 +5,13 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/trie"
 )
 
-// A ruleset is a compiled LGR, and an engine.Engine. Section numbers in this
+// A ruleset is a compiled LGR, and an engine.Ruleset. Section numbers in this
 // package are those of RFC 7940, unless another is named.
 type ruleset struct {
 	// known has every code point of the repertoire, those in sequences too.
-	known     codePoints
+	known codePoints
+	// outside has those of them that are listed only as variants of others.
+	outside   map[rune]bool
 	sequences trie.Trie
 	// members holds the member for each of sequences.
 	members []*member
@@ -20,32 +22,55 @@ type ruleset struct {
 	idna        idnaRules
 }
 
+var (
+	_ engine.Ruleset    = (*ruleset)(nil)
+	_ engine.Contextual = (*ruleset)(nil)
+)
+
 var onlyInSequence = &engine.Fault{Rule: engine.Repertoire, Reason: "is allowed only within a sequence", Cites: true}
 
-// Check decides eligibility, as in section 8.1.
+// Check decides eligibility, as in section 8.1, and the label's own disposition.
 func (r *ruleset) Check(label []rune) engine.Result {
-	for i, codePoint := range label {
-		if !r.known.has(codePoint) {
-			return engine.NotInRepertoire.At(i)
-		}
-	}
 	m := matcher{label: label}
-	var types typeSet
-	for i := 0; i < len(label); {
-		longest, length, fault := r.longestMember(&m, i)
-		if longest == nil {
-			return fault.At(i)
-		}
-		types |= m.typesOfKept(longest, i, i+length)
-		i += length
+	types, result := r.partition(&m)
+	if result.Fault != nil {
+		return result
 	}
-	if a, position := r.firstAction(&m, types); a != nil && a.disposition == invalid {
+	if a, position := r.firstAction(&m, types); a != nil && (a.disposition == invalid || a.disposition == blocked) {
 		return engine.Result{Fault: a.fault, Position: position, Read: len(label)}
 	}
 	if fault, position := r.idna.check(label); fault != nil {
 		return engine.Result{Fault: fault, Position: position, Read: len(label)}
 	}
 	return engine.Result{Varies: len(r.allMappings) > 0}
+}
+
+// Uses is false for what the ruleset does not list, or lists as out of repertoire.
+func (r *ruleset) Uses(codePoint rune) bool { return r.known.has(codePoint) && !r.outside[codePoint] }
+
+// MayBeVariant applies step 1 of section 8.3. The actions come later, because they
+// depend on the mappings that made the variant.
+func (r *ruleset) MayBeVariant(label []rune) bool {
+	_, result := r.partition(&matcher{label: label})
+	return result.Fault == nil
+}
+
+// partition cuts a label into members whose contexts hold, and returns their types.
+func (r *ruleset) partition(m *matcher) (types typeSet, _ engine.Result) {
+	for i, codePoint := range m.label {
+		if !r.known.has(codePoint) {
+			return 0, engine.NotInRepertoire.At(i)
+		}
+	}
+	for i := 0; i < len(m.label); {
+		longest, length, fault := r.longestMember(m, i)
+		if longest == nil {
+			return 0, fault.At(i)
+		}
+		types |= m.typesOfKept(longest, i, i+length)
+		i += length
+	}
+	return types, engine.Result{}
 }
 
 // longestMember finds the longest member at label[start] whose context holds. The

@@ -23,12 +23,13 @@ type lister struct {
 	original          []rune
 	steps, insertions [places][]step
 	effort            int
+	viable            func(prefix []rune) bool
 	yield             func([]rune) bool
 }
 
-func (r *ruleset) Variants(label []rune, effort int) iter.Seq[[]rune] {
+func (r *ruleset) Permutations(label []rune, effort int, viable func(prefix []rune) bool) iter.Seq[[]rune] {
 	return func(yield func([]rune) bool) {
-		l := lister{ruleset: r, original: label, effort: effort, yield: yield}
+		l := lister{ruleset: r, original: label, effort: effort, viable: viable, yield: yield}
 		m := matcher{label: label}
 		for place := range len(label) + 1 {
 			l.steps[place], l.insertions[place] = r.stepsFrom(nil, &m, place), r.insertionsAt(nil, &m, place)
@@ -37,14 +38,14 @@ func (r *ruleset) Variants(label []rune, effort int) iter.Seq[[]rune] {
 	}
 }
 
-// extend lists the variants that start with prefix. It returns false to stop.
+// extend lists the permutations that start with prefix. It returns false to stop.
 func (l *lister) extend(prefix []rune, cursors []cursor) bool {
 	if l.effort--; l.effort < 0 {
 		l.yield(nil)
 		return false
 	}
 	cursors, complete := l.takeSteps(cursors)
-	if complete && l.isBlockedVariant(prefix) && !l.yield(slices.Clone(prefix)) {
+	if complete && len(prefix) > 0 && !l.yield(slices.Clone(prefix)) {
 		return false
 	}
 	if len(prefix) == engine.MaxLabel || len(cursors) > 1 && l.dooms(prefix) {
@@ -58,7 +59,7 @@ func (l *lister) extend(prefix []rune, cursors []cursor) bool {
 		for ; len(cursors) > 0 && cursors[0].rest[0] == next; cursors = cursors[1:] {
 			advanced = append(advanced, cursor{cursors[0].rest[1:], cursors[0].to, cursors[0].inserted})
 		}
-		if !l.extend(append(prefix, next), advanced) {
+		if longer := append(prefix, next); l.viable(longer) && !l.extend(longer, advanced) {
 			return false
 		}
 	}
@@ -97,9 +98,4 @@ func (l *lister) takeSteps(cursors []cursor) (writing []cursor, complete bool) {
 		}
 	}
 	return writing, arrived.Has(len(l.original))
-}
-
-func (l *lister) isBlockedVariant(candidate []rune) bool {
-	return len(candidate) > 0 && !slices.Equal(candidate, l.original) &&
-		l.Check(candidate).Fault == nil && l.Blocks(l.original, candidate)
 }

@@ -14,11 +14,13 @@ func TestBlockedVariants(t *testing.T) {
 	// The example of RFC 7940, section 7.2.1: x maps to itself and to y, y only to x.
 	const xy = `<char cp="0078"><var cp="0078" type="same"/><var cp="0079" type="to-y"/></char>` +
 		`<char cp="0079"><var cp="0078" type="same"/></char>`
+	const yz = `<char cp="0078"/><char cp="0079"><var cp="0078" type="from-y"/></char>` +
+		`<char cp="007A"><var cp="0078" type="from-z"/></char>`
 	const ab = `<char cp="0061"><var cp="0062" type="%s"/></char><char cp="0062"/><char cp="0063"/>`
 	for name, tc := range map[string]struct{ data, rules, label, want string }{
 		"any-variant":             {xy, `<action disp="blocked" any-variant="to-y"/>`, "xx", "xy yx yy"},
-		"all-variants":            {xy, `<action disp="blocked" all-variants="same"/>`, "yy", "xx xy yx"},
-		"only-variants":           {xy, `<action disp="blocked" only-variants="same"/>`, "yy", "xx"},
+		"all-variants":            {yz, `<action disp="blocked" all-variants="from-y"/>`, "yzy", "xzx xzy yzx"},
+		"only-variants":           {yz, `<action disp="blocked" only-variants="from-y"/>`, "yy", "xx"},
 		"reflexive types count":   {xy, `<action disp="blocked" all-variants="to-y"/>`, "xx", "yy"},
 		"default action":          {fmt.Sprintf(ab, "blocked"), "", "aca", "acb bca bcb"},
 		"one direction":           {fmt.Sprintf(ab, "blocked"), "", "b", ""},

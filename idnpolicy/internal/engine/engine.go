@@ -1,5 +1,5 @@
 // Package engine is the contract between the public API and the two kinds of
-// policy behind it: akshara tables and RFC 7940 rulesets.
+// policy behind it: built-in tables and RFC 7940 rulesets.
 package engine
 
 import "iter"
@@ -23,27 +23,31 @@ const (
 )
 
 // An Engine judges labels of 1 to MaxLabel code points. It is immutable, and
-// keeps none of the slices that it is given.
+// keeps none of the slices that it is given. It is either a BuiltIn or a Ruleset.
 type Engine interface {
 	Check(label []rune) Result
 
-	// Blocks reports whether label is a blocked variant of registered. The two
-	// are valid and differ.
-	Blocks(registered, label []rune) bool
-
-	// Variants yields the blocked variants of a valid label, each once, in code
-	// point order. They may be too long for an A-label. A search that needs more
-	// than effort steps ends by yielding nil.
-	Variants(label []rune, effort int) iter.Seq[[]rune]
-
 	// Mappings lists every replacement that can go into a variant. It leaves out
-	// contexts, so it may allow more than Blocks does, but never less.
+	// contexts, so it may allow more than the engine does, but never less.
 	Mappings() []Mapping
 }
 
+// A BuiltIn is an Engine whose variants are all blocked, and valid under it.
+type BuiltIn interface {
+	Engine
+
+	// Blocks reports whether label is a variant of registered. The two are valid
+	// and differ.
+	Blocks(registered, label []rune) bool
+
+	// Variants yields the variants of a valid label, each once, in code point
+	// order. They may be too long for an A-label. A search that needs more than
+	// effort steps ends by yielding nil.
+	Variants(label []rune, effort int) iter.Seq[[]rune]
+}
+
 // A Ruleset is an Engine whose variants have dispositions, and need not be valid
-// under it: they may be in another script (RFC 7940, section 7.2.1). Any other
-// engine has only blocked variants, which it accepts itself.
+// under it: they may be in another script (RFC 7940, section 7.2.1).
 type Ruleset interface {
 	Engine
 
@@ -56,8 +60,8 @@ type Ruleset interface {
 	// Relation says what label is to registered, which is valid and differs.
 	Relation(registered, label []rune) Relation
 
-	// Permutations is like Variants, but yields all that the mappings can make of
-	// label, itself too. It skips what starts with a prefix that is not viable.
+	// Permutations is like BuiltIn.Variants, but yields all that the mappings can make
+	// of label, itself too. It skips what starts with a prefix that is not viable.
 	Permutations(label []rune, effort int, viable func(prefix []rune) bool) iter.Seq[[]rune]
 }
 

@@ -17,7 +17,8 @@ import (
 // A Matcher is an engine, with what its mappings say about where to search.
 type Matcher struct {
 	engine engine.Engine
-	// ruleset is the same engine, or nil if it is no ruleset.
+	// One of builtIn and ruleset is the same engine, and the other is nil.
+	builtIn  engine.BuiltIn
 	ruleset  engine.Ruleset
 	skeleton skeleton
 	sources  trie.Trie
@@ -30,6 +31,7 @@ type Matcher struct {
 func NewMatcher(e engine.Engine) *Matcher {
 	mappings := e.Mappings()
 	m := &Matcher{engine: e, skeleton: newSkeleton(mappings)}
+	m.builtIn, _ = e.(engine.BuiltIn)
 	m.ruleset, _ = e.(engine.Ruleset)
 	for _, mapping := range mappings {
 		if len(mapping.From) == 0 {
@@ -63,7 +65,7 @@ func (m *Matcher) confirm(registered, label []rune) engine.Relation {
 		return engine.Unrelated
 	case m.ruleset != nil:
 		return m.ruleset.Relation(registered, label)
-	case m.engine.Check(label).Varies && m.engine.Blocks(registered, label):
+	case m.engine.Check(label).Varies && m.builtIn.Blocks(registered, label):
 		return engine.Blocked
 	}
 	return engine.Unrelated
