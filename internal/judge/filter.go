@@ -1,0 +1,107 @@
+package judge
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/miekg/dns"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+)
+
+// A Filter works out what to withhold from one version of a zone, in a transfer
+// or in a file. Give Survey every record, in any order, and then call Select.
+type Filter struct {
+	apex  string
+	zones zoneSet
+	// deserving holds the names whose verdict and action call for withholding, and
+	// vital the names that must stay whatever their verdict.
+	deserving, vital map[string]struct{}
+	wildcards        map[string]struct{}
+	signed, digest   bool
+	lastOwner        string
+}
+
+// NewFilter starts on the zone whose SOA is at apex. Each name is judged by the
+// longest of zones that it lies beneath.
+func NewFilter(apex string, zones []*Zone) *Filter {
+	f := &Filter{
+		apex: apex, zones: newZoneSet(zones),
+		deserving: map[string]struct{}{}, vital: map[string]struct{}{}, wildcards: map[string]struct{}{},
+	}
+	f.Protect(apex)
+	for _, name := range f.zones.names {
+		f.Protect(name)
+	}
+	return f
+}
+
+// Protect keeps the labels that hold a canonical name from being withheld.
+func (f *Filter) Protect(name string) {
+	for ; name != dnsname.Root; name = dnsname.Parent(name) {
+		f.vital[name] = struct{}{}
+	}
+}
+
+// Survey takes note of a record's Owner, Type, Host and Covered.
+func (f *Filter) Survey(r *lists.Record) {
+	switch r.Type {
+	case dns.TypeRRSIG:
+		// With an offline key, the signer's input has signatures of the key records.
+		f.signed = f.signed || r.Covered != dns.TypeDNSKEY && r.Covered != dns.TypeCDS && r.Covered != dns.TypeCDNSKEY
+		return
+	case dns.TypeNSEC3:
+		return // its owner is a hash
+	case dns.TypeZONEMD:
+		f.digest = f.digest || r.Owner == f.apex
+	case dns.TypeNS:
+		if r.Host != "" && (r.Owner == f.apex || slices.Contains(f.zones.names, r.Owner)) {
+			f.Protect(r.Host)
+		}
+	}
+	if r.Owner == f.lastOwner {
+		return
+	}
+	f.lastOwner = r.Owner
+	if strings.HasPrefix(r.Owner, "*.") {
+		f.wildcards[r.Owner] = struct{}{}
+	}
+	if zone, verdict := f.zones.fault(r.Owner); zone != nil && zone.Action(verdict).Denies() {
+		f.deserving[faultyName(zone, r.Owner)] = struct{}{}
+	}
+}
+
+// Select decides. If more than limit labels deserve to be withheld, only those
+// that previous withheld are. previous may be nil.
+func (f *Filter) Select(limit int, previous *Selection) *Selection {
+	s := &Selection{Signed: f.signed, apex: f.apex, names: map[string]struct{}{}}
+	for name := range f.deserving {
+		if _, vital := f.vital[name]; vital {
+			s.Spared = append(s.Spared, name)
+			delete(f.deserving, name)
+		}
+	}
+	slices.Sort(s.Spared)
+	s.Deserving = len(f.deserving)
+	s.OverLimit = !s.Signed && s.Deserving > limit
+	for name := range f.deserving {
+		if !s.Signed && (!s.OverLimit || previous != nil && previous.Withholds(name)) {
+			s.names[name] = struct{}{}
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(s.names)) {
+		zone, verdict := f.zones.fault(name)
+		s.Withheld = append(s.Withheld, Withheld{Name: name, Zone: zone.Name, Violation: verdict.Violation})
+		for above := name; above != dnsname.Root; {
+			above = dnsname.Parent(above)
+			wildcard := dnsname.Join("*", above)
+			if _, found := f.wildcards[wildcard]; found && !slices.Contains(s.Wildcards, wildcard) {
+				s.Wildcards = append(s.Wildcards, wildcard)
+			}
+		}
+	}
+	s.DropsDigest = f.digest && len(s.Withheld) > 0
+	return s
+}
