@@ -1,19 +1,364 @@
+# Tests of example/alerts.yml, for "promtool test rules". Each check lists every alert that
+# fires at its time, so it also shows that the others do not. One sample is one minute.
 rule_files: [../../example/alerts.yml]
 tests:
-  - interval: 1m
+  - name: a healthy zone
+    interval: 1m
     input_series:
-      - {series: 'coredns_idnpolicy_reload_failures_total{zone="bad."}', values: 0+2x70}
-      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{zone="bad."}', values: 0+0x70}
-      - {series: 'coredns_idnpolicy_invalid_registered_labels{zone="bad."}', values: 1+0x70}
-      - {series: 'coredns_idnpolicy_registered_labels{zone="bad."}', values: 100+0x60 50+0x10}
-      - {series: 'coredns_idnpolicy_variant_collisions{zone="bad."}', values: 3+0x60 4+0x10}
-      - {series: 'coredns_idnpolicy_reload_failures_total{zone="good."}', values: 0+0x60 1+0x10}
-      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{zone="good."}', values: 5+0x70}
-      - {series: 'coredns_idnpolicy_invalid_registered_labels{zone="good."}', values: 0+0x70}
-      - {series: 'coredns_idnpolicy_registered_labels{zone="good."}', values: 100+0x60 99+0x10}
-      - {series: 'coredns_idnpolicy_variant_collisions{zone="good."}', values: 3+0x70}
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{zone="a."}', values: 5x200}
+      - {series: 'coredns_idnpolicy_reload_failing{zone="a."}', values: 0x200}
+      - {series: 'coredns_idnpolicy_source_serial{zone="a."}', values: 1+1x200}
+      - {series: 'coredns_idnpolicy_registered_labels{zone="a."}', values: 100x60 95x140}
+      - {series: 'coredns_idnpolicy_invalid_registered_labels{zone="a."}', values: 0x200}
+      - {series: 'coredns_idnpolicy_variant_collisions{zone="a."}', values: 3x60 2x140}
+      - {series: 'coredns_idnpolicy_junior_labels{zone="a."}', values: 2x60 1x140}
+      - {series: 'coredns_idnpolicy_withheld_labels{zone="a."}', values: 2x60 1x140}
+      - {series: 'coredns_idnpolicy_filter_bypassed{zone="a."}', values: 0x200}
+      - {series: 'coredns_idnpolicy_paused{zone="a."}', values: 0x200}
+      - {series: 'coredns_idnpolicy_ledger_write_failures_total{zone="a."}', values: 0x200}
     promql_expr_test:
-      - expr: count by (zone) (ALERTS{alertstate="firing"})
-        eval_time: 68m
+      - {expr: &firing 'ALERTS{alertstate="firing"}', eval_time: 1m, exp_samples: []}
+      - {expr: *firing, eval_time: 70m, exp_samples: []}
+      - {expr: *firing, eval_time: 130m, exp_samples: []}
+
+  - name: reloads fail under reload 10m
+    interval: 1m
+    input_series:
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{zone="a."}', values: 5x200}
+      - {series: 'coredns_idnpolicy_reload_failures_total{zone="a."}', values: 0x9 1x9 2x9 3x9 3x20}
+      - {series: 'coredns_idnpolicy_reload_failing{zone="a."}', values: 0x9 1x29 0x20}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 19m, exp_samples: []}
+      - expr: *firing
+        eval_time: 20m
         exp_samples:
-          - {labels: '{zone="bad."}', value: 5}
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyReloadFailing", alertstate="firing", severity="critical", zone="a."}'}
+      - expr: *firing
+        eval_time: 38m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyReloadFailing", alertstate="firing", severity="critical", zone="a."}'}
+      - {expr: *firing, eval_time: 41m, exp_samples: []}
+
+  - name: one reload fails
+    interval: 1m
+    input_series:
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{zone="a."}', values: 5x200}
+      - {series: 'coredns_idnpolicy_reload_failing{zone="a."}', values: 0x9 1x2 0x30}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 12m, exp_samples: []}
+      - {expr: *firing, eval_time: 21m, exp_samples: []}
+
+  - name: a secondary has no zone for three minutes after a reload of the Corefile
+    interval: 1m
+    input_series:
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{zone="a."}', values: 5x69 0x2 9x100}
+      - {series: 'coredns_idnpolicy_registered_labels{zone="a."}', values: 100x69 0x2 100x100}
+      - {series: 'coredns_idnpolicy_variant_collisions{zone="a."}', values: 3x69 0x2 3x100}
+      - {series: 'coredns_idnpolicy_junior_labels{zone="a."}', values: 2x69 0x2 2x100}
+      - {series: 'coredns_idnpolicy_withheld_labels{zone="a."}', values: 2x69 0x2 2x100}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 71m, exp_samples: []}
+      - {expr: *firing, eval_time: 74m, exp_samples: []}
+      - {expr: *firing, eval_time: 131m, exp_samples: []}
+      - {expr: *firing, eval_time: 135m, exp_samples: []}
+
+  - name: a secondary has no zone for two hours
+    interval: 1m
+    input_series:
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{zone="a."}', values: 5x9 0x119 9x100}
+      - {series: 'coredns_idnpolicy_registered_labels{zone="a."}', values: 100x9 0x119 100x100}
+      - {series: 'coredns_idnpolicy_variant_collisions{zone="a."}', values: 3x9 0x119 3x100}
+      - {series: 'coredns_idnpolicy_junior_labels{zone="a."}', values: 2x9 0x119 2x100}
+      - {series: 'coredns_idnpolicy_withheld_labels{zone="a."}', values: 2x9 0x119 2x100}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 19m, exp_samples: []}
+      - expr: *firing
+        eval_time: 20m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyNeverLoaded", alertstate="firing", severity="warning", zone="a."}'}
+      - {expr: *firing, eval_time: 131m, exp_samples: []}
+      - {expr: *firing, eval_time: 180m, exp_samples: []}
+
+  - name: a list is cut short, and then is empty
+    interval: 1m
+    input_series:
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{zone="a."}', values: 5x200}
+      - {series: 'coredns_idnpolicy_registered_labels{zone="a."}', values: 100x9 89x79 0x9}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 9m, exp_samples: []}
+      - expr: *firing
+        eval_time: 10m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyRegistryShrank", alertstate="firing", severity="warning", zone="a."}'}
+      - {expr: *firing, eval_time: 75m, exp_samples: []}
+      - expr: *firing
+        eval_time: 90m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyRegistryShrank", alertstate="firing", severity="warning", zone="a."}'}
+
+  - name: one server stops at a serial that wraps, and others only lag
+    interval: 1m
+    input_series:
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{instance="ns1", zone="stuck."}', values: 5x200}
+      - {series: 'coredns_idnpolicy_source_serial{instance="ns1", zone="stuck."}', values: 4294967295x99}
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{instance="ns2", zone="stuck."}', values: 5x200}
+      - {series: 'coredns_idnpolicy_source_serial{instance="ns2", zone="stuck."}', values: 1+1x99}
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{instance="ns1", zone="busy."}', values: 5x200}
+      - {series: 'coredns_idnpolicy_source_serial{instance="ns1", zone="busy."}', values: 1+1x99}
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{instance="ns2", zone="busy."}', values: 5x200}
+      - {series: 'coredns_idnpolicy_source_serial{instance="ns2", zone="busy."}', values: 2+1x99}
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{instance="ns1", zone="quiet."}', values: 5x200}
+      - {series: 'coredns_idnpolicy_source_serial{instance="ns1", zone="quiet."}', values: 1x44 2x54}
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{instance="ns2", zone="quiet."}', values: 5x200}
+      - {series: 'coredns_idnpolicy_source_serial{instance="ns2", zone="quiet."}', values: 1x54 2x44}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 14m, exp_samples: []}
+      - expr: *firing
+        eval_time: 54m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicySerialStuck", alertstate="firing", severity="warning", instance="ns1", zone="stuck."}'}
+
+  - name: a server that has not loaded has no serial to compare
+    interval: 1m
+    input_series:
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{instance="ns1", zone="a."}', values: 5x200}
+      - {series: 'coredns_idnpolicy_source_serial{instance="ns1", zone="a."}', values: 7x60}
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{instance="ns2", zone="a."}', values: 0x60}
+      - {series: 'coredns_idnpolicy_source_serial{instance="ns2", zone="a."}', values: 0x60}
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 50m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyNeverLoaded", alertstate="firing", severity="warning", instance="ns2", zone="a."}'}
+
+  - name: a registered name is invalid
+    interval: 1m
+    input_series:
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{zone="a."}', values: 5x200}
+      - {series: 'coredns_idnpolicy_invalid_registered_labels{zone="a."}', values: 0x9 1x9 0x9}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 14m, exp_samples: []}
+      - expr: *firing
+        eval_time: 15m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyRegisteredNamesInvalid", alertstate="firing", severity="critical", zone="a."}'}
+      - {expr: *firing, eval_time: 20m, exp_samples: []}
+
+  - name: one query for a registered name gets nxdomain, and later a second
+    interval: 1m
+    input_series:
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{zone="a."}', values: 5x200}
+      - {series: 'coredns_idnpolicy_registered_violations_total{action="nxdomain", zone="a."}', values: _x20 1x29 2x29}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 19m, exp_samples: []}
+      - expr: *firing
+        eval_time: 20m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyRegisteredNameDenied", alertstate="firing", severity="critical", action="nxdomain", zone="a."}'}
+      - expr: *firing
+        eval_time: 29m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyRegisteredNameDenied", alertstate="firing", severity="critical", action="nxdomain", zone="a."}'}
+      - {expr: *firing, eval_time: 31m, exp_samples: []}
+      - expr: *firing
+        eval_time: 50m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyRegisteredNameDenied", alertstate="firing", severity="critical", action="nxdomain", zone="a."}'}
+      - {expr: *firing, eval_time: 62m, exp_samples: []}
+
+  - name: one query for a registered name gets refuse, and later a second
+    interval: 1m
+    input_series:
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{zone="a."}', values: 5x200}
+      - {series: 'coredns_idnpolicy_registered_violations_total{action="refuse", zone="a."}', values: _x20 1x29 2x29}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 19m, exp_samples: []}
+      - expr: *firing
+        eval_time: 20m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyRegisteredNameDenied", alertstate="firing", severity="critical", action="refuse", zone="a."}'}
+      - expr: *firing
+        eval_time: 29m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyRegisteredNameDenied", alertstate="firing", severity="critical", action="refuse", zone="a."}'}
+      - {expr: *firing, eval_time: 31m, exp_samples: []}
+      - expr: *firing
+        eval_time: 50m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyRegisteredNameDenied", alertstate="firing", severity="critical", action="refuse", zone="a."}'}
+      - {expr: *firing, eval_time: 62m, exp_samples: []}
+
+  - name: one query for a registered name gets log, and later a second
+    interval: 1m
+    input_series:
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{zone="a."}', values: 5x200}
+      - {series: 'coredns_idnpolicy_registered_violations_total{action="log", zone="a."}', values: _x20 1x29 2x29}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 19m, exp_samples: []}
+      - expr: *firing
+        eval_time: 20m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyRegisteredNameLogged", alertstate="firing", severity="warning", action="log", zone="a."}'}
+      - expr: *firing
+        eval_time: 29m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyRegisteredNameLogged", alertstate="firing", severity="warning", action="log", zone="a."}'}
+      - {expr: *firing, eval_time: 31m, exp_samples: []}
+      - expr: *firing
+        eval_time: 50m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyRegisteredNameLogged", alertstate="firing", severity="warning", action="log", zone="a."}'}
+      - {expr: *firing, eval_time: 62m, exp_samples: []}
+
+  - name: a failed scrape does not make an old count new
+    interval: 1m
+    input_series:
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{zone="a."}', values: 5x200}
+      - {series: 'coredns_idnpolicy_registered_violations_total{action="refuse", zone="a."}', values: 1x29 stale 1x29}
+      - {series: 'coredns_idnpolicy_ledger_write_failures_total{zone="a."}', values: 1x29 stale 1x29}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 31m, exp_samples: []}
+      - {expr: *firing, eval_time: 40m, exp_samples: []}
+      - {expr: *firing, eval_time: 45m, exp_samples: []}
+
+  - name: variant_collisions rises
+    interval: 1m
+    input_series:
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{zone="a."}', values: 5x200}
+      - {series: 'coredns_idnpolicy_variant_collisions{zone="a."}', values: 3x69 4x70}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 69m, exp_samples: []}
+      - expr: *firing
+        eval_time: 70m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyNewCollision", alertstate="firing", severity="warning", zone="a."}'}
+      - expr: *firing
+        eval_time: 129m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyNewCollision", alertstate="firing", severity="warning", zone="a."}'}
+      - {expr: *firing, eval_time: 131m, exp_samples: []}
+
+  - name: junior_labels rises
+    interval: 1m
+    input_series:
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{zone="a."}', values: 5x200}
+      - {series: 'coredns_idnpolicy_junior_labels{zone="a."}', values: 3x69 4x70}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 69m, exp_samples: []}
+      - expr: *firing
+        eval_time: 70m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyNewJunior", alertstate="firing", severity="warning", zone="a."}'}
+      - expr: *firing
+        eval_time: 129m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyNewJunior", alertstate="firing", severity="warning", zone="a."}'}
+      - {expr: *firing, eval_time: 131m, exp_samples: []}
+
+  - name: withheld_labels rises
+    interval: 1m
+    input_series:
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{zone="a."}', values: 5x200}
+      - {series: 'coredns_idnpolicy_withheld_labels{zone="a."}', values: 3x69 4x70}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 69m, exp_samples: []}
+      - expr: *firing
+        eval_time: 70m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyMoreLabelsWithheld", alertstate="firing", severity="warning", zone="a."}'}
+      - expr: *firing
+        eval_time: 129m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyMoreLabelsWithheld", alertstate="firing", severity="warning", zone="a."}'}
+      - {expr: *firing, eval_time: 131m, exp_samples: []}
+
+  - name: the first transfer comes long after a restart
+    interval: 1m
+    input_series:
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{zone="a."}', values: 5x200}
+      - {series: 'coredns_idnpolicy_withheld_labels{zone="a."}', values: 2x9 0x119 2x20}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 135m, exp_samples: []}
+
+  - name: the filter is bypassed
+    interval: 1m
+    input_series:
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{zone="a."}', values: 5x200}
+      - {series: 'coredns_idnpolicy_filter_bypassed{zone="a."}', values: 0x9 1x9 0x9}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 9m, exp_samples: []}
+      - expr: *firing
+        eval_time: 10m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyFilterBypassed", alertstate="firing", severity="critical", zone="a."}'}
+      - {expr: *firing, eval_time: 20m, exp_samples: []}
+
+  - name: a write of the ledger fails
+    interval: 1m
+    input_series:
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{zone="a."}', values: 5x200}
+      - {series: 'coredns_idnpolicy_ledger_write_failures_total{zone="a."}', values: 0x29 1x30}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 29m, exp_samples: []}
+      - expr: *firing
+        eval_time: 30m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyLedgerWriteFailing", alertstate="firing", severity="critical", zone="a."}'}
+      - {expr: *firing, eval_time: 46m, exp_samples: []}
+
+  - name: the first write of the ledger fails, before any scrape
+    interval: 1m
+    input_series:
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{zone="a."}', values: 5x200}
+      - {series: 'coredns_idnpolicy_ledger_write_failures_total{zone="a."}', values: 1x30}
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 0m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyLedgerWriteFailing", alertstate="firing", severity="critical", zone="a."}'}
+      - {expr: *firing, eval_time: 16m, exp_samples: []}
+
+  - name: a pause is forgotten
+    interval: 1m
+    input_series:
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{zone="a."}', values: 5x200}
+      - {series: 'coredns_idnpolicy_paused{zone="a."}', values: 0x9 1x69 0x9}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 69m, exp_samples: []}
+      - expr: *firing
+        eval_time: 70m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyPaused", alertstate="firing", severity="warning", zone="a."}'}
+      - {expr: *firing, eval_time: 80m, exp_samples: []}
+
+  - name: one server restarts, then loses the metrics, and then the other does
+    interval: 1m
+    input_series:
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{instance="ns1", zone="a."}', values: 5x9 stale _ 5x17 stale}
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{instance="ns2", zone="a."}', values: 5x59 stale}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 11m, exp_samples: []}
+      - {expr: *firing, eval_time: 16m, exp_samples: []}
+      - {expr: *firing, eval_time: 34m, exp_samples: []}
+      - expr: *firing
+        eval_time: 35m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyMetricsVanished", alertstate="firing", severity="critical", instance="ns1", zone="a."}'}
+      - expr: *firing
+        eval_time: 65m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyMetricsVanished", alertstate="firing", severity="critical", instance="ns1", zone="a."}'}
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyMetricsVanished", alertstate="firing", severity="critical", instance="ns2", zone="a."}'}
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyMetricsAbsent", alertstate="firing", severity="critical"}'}
+
+  - name: the metrics never arrive
+    interval: 1m
+    input_series:
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{zone="a."}', values: _x20 5x9}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 4m, exp_samples: []}
+      - expr: *firing
+        eval_time: 5m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyMetricsAbsent", alertstate="firing", severity="critical"}'}
+      - {expr: *firing, eval_time: 20m, exp_samples: []}
