@@ -28,7 +28,7 @@ const maxTyped = 1024
 // The ways in which Parse fails.
 var (
 	ErrEmptyLabel = errors.New("a label is empty")
-	ErrTooLong    = errors.New("it is far over the 255 octets of a domain name")
+	ErrTooLong    = errors.New("it is much longer than the 255 octets that a domain name can have")
 )
 
 // wideDots are the full stops that IDNA reads as dots (RFC 3490, section 3.1).

@@ -46,6 +46,9 @@ func Describe(name string) string {
 	if name == Root {
 		return "the root"
 	}
+	if encoded := Encoded(name); encoded != name {
+		return fmt.Sprintf("%s (%s in raw UTF-8, which is not an A-label; write %s)", ASCII(name), Visible(Unicode(encoded)), ASCII(encoded))
+	}
 	if decoded := Unicode(name); decoded != TrimDot(name) {
 		return Visible(decoded) + " (" + ASCII(name) + ")"
 	}

@@ -1,85 +1,12 @@
 package lists
 
 import (
-	"errors"
-	"fmt"
 	"regexp"
 	"strings"
 	"unicode"
-	"unicode/utf8"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 )
-
-// misreadUTF8 matches the start of an Indic letter whose UTF-8 was read as Latin-1.
-var misreadUTF8 = regexp.MustCompile("à[\u00A4-\u00B7]")
-
-// ParseName reads a name as a list gives it. It accepts names that break a
-// policy, so that they can be reported, and refuses what is no name at all.
-func ParseName(text string) (Entry, error) { return parseName(text, notAName) }
-
-func parseName(text string, objection func(string) error) (Entry, error) {
-	name, err := "", objection(text)
-	if err == nil {
-		name, err = dnsname.Parse(text)
-	}
-	if err != nil {
-		return Entry{}, fmt.Errorf("%s is not a domain name: %w", quote(text), err)
-	}
-	return Entry{Name: name, Bare: dnsname.Parent(name) == dnsname.Root}, nil
-}
-
-// damaged finds the traces that a wrong encoding leaves.
-func damaged(text string) error {
-	if strings.Contains(text, "à") && misreadUTF8.MatchString(text) {
-		return errors.New("it is UTF-8 that was opened in another encoding and saved again; export it anew")
-	}
-	for _, mark := range []string{"?", "\uFFFD"} {
-		if strings.Contains(text, mark) {
-			return fmt.Errorf("'%s' is what a legacy code page leaves of a letter; export it anew as UTF-8", mark)
-		}
-	}
-	return nil
-}
-
-func notAName(text string) error {
-	if err := damaged(text); err != nil {
-		return err
-	}
-	escaped := false
-	for _, r := range text {
-		switch {
-		case escaped || r == '\\':
-			escaped = !escaped
-		case unicode.IsSpace(r):
-			return errors.New("it has white space in it; give one name a line, and start comments with #")
-		case unicode.IsControl(r) || r < utf8.RuneSelf && !isNameOctet(byte(r)):
-			return fmt.Errorf("it has %q in it", r)
-		}
-	}
-	return nil
-}
-
-// isNameOctet allows the apostrophe, which people type for Dogri's U+02BC.
-func isNameOctet(c byte) bool {
-	return 'a' <= c && c <= 'z' || 'A' <= c && c <= 'Z' || '0' <= c && c <= '9' || strings.IndexByte(".-_*'", c) >= 0
-}
-
-// Spell writes a canonical name so that a list gives it back unchanged.
-func Spell(name string) string {
-	var text strings.Builder
-	for _, c := range []byte(dnsname.TrimDot(name)) {
-		switch {
-		case isNameOctet(c) && c != '\'' || c == '\\':
-			text.WriteByte(c)
-		case strings.IndexByte(` '@;()"`, c) >= 0: // already has its backslash
-			fmt.Fprintf(&text, "%03d", c)
-		default:
-			fmt.Fprintf(&text, `\%03d`, c)
-		}
-	}
-	return text.String()
-}
 
 // A likeness says how surely a cell is a registered name.
 type likeness int
@@ -91,12 +18,17 @@ const (
 	idnName            // किताब.भारत
 )
 
+func (l likeness) isFullName() bool { return l == asciiName || l == idnName }
+
 func likenessOf(cell string) likeness {
 	// What a code page left of a name marks its column, so that the error is apt.
 	if strings.Contains(cell, "??") {
 		cell = strings.ReplaceAll(cell, "?", "क")
 	}
-	entry, err := ParseName(misreadUTF8.ReplaceAllString(cell, "क"))
+	if !isASCIIOrIndic(cell) {
+		cell = misreadUTF8.ReplaceAllString(cell, "क")
+	}
+	entry, err := parseName(cell, notAName)
 	if err != nil {
 		return unlike
 	}
@@ -135,16 +67,21 @@ var (
 	otherHeadings  = regexp.MustCompile(`registra(nt|r)|owner|holder|contact|mail|organi[sz]ation|city|zone|tld|status|type|language|script|remark`)
 )
 
-func headingOf(cell string) heading {
-	if strings.Contains(cell, ".") {
-		return noHeading
-	}
-	word := strings.Map(func(r rune) rune {
-		if strings.ContainsRune(" _-():", r) {
+// headingWord drops the differences between spellings of one heading.
+func headingWord(cell string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsSpace(r) || strings.ContainsRune("_-():", r) {
 			return -1
 		}
 		return unicode.ToLower(r)
 	}, cell)
+}
+
+func headingOf(cell string) heading {
+	if strings.Contains(cell, ".") {
+		return noHeading
+	}
+	word := headingWord(cell)
 	switch word {
 	case "name", "names":
 		return vagueHeading

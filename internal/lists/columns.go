@@ -6,9 +6,9 @@ import (
 	"slices"
 )
 
-const headTheColumn = `head the column of names "Domain"`
+const chooseTheColumn = "say which column has the names, with the setting column or the flag --column"
 
-var errNoColumn = errors.New("no column holds domain names; " + headTheColumn)
+var errNoColumn = errors.New("no column seems to have domain names; " + chooseTheColumn)
 
 // A column is what the sample shows of one.
 type column struct {
@@ -18,6 +18,8 @@ type column struct {
 	usual, best likeness
 	// names is set if half of its cells could be names, and constant if all are the same.
 	names, constant bool
+	// blanks is set if a cell has no value.
+	blanks bool
 }
 
 // survey looks at one column. Unless the rows differ in their IDNs, none is constant.
@@ -32,7 +34,8 @@ func survey(index int, header row, data []row, rowsDiffer bool) column {
 		cell := r.cell(index)
 		like := likenessOf(cell)
 		likenesses = append(likenesses, like)
-		if _, err := ParseName(cell); err == nil && !isNumber(cell) || like > unlike {
+		c.blanks = c.blanks || isMissing(cell, unlike)
+		if _, err := ParseName(cell); err == nil && !isNumber(cell) && !isMissing(cell, unlike) || like > unlike {
 			names++
 		}
 		same = same && cell == data[0].cell(index)
@@ -65,7 +68,7 @@ func (l *layout) pickColumns(data []row) error {
 	for index := range width {
 		c := survey(index, l.header, data, rowsDiffer)
 		if c.constant && c.heading == sureHeading && c.best > unlike {
-			return fmt.Errorf("%s is the same in every row, as a zone would be; %s, and no other", l.describeColumn(index), headTheColumn)
+			return fmt.Errorf("%s is the same in every row, so it may be the zone and not the names; %s", l.describeColumn(index), chooseTheColumn)
 		}
 		// Only a name server's heading outweighs a column of full IDNs.
 		ruledOut := c.heading == serverHeading || c.heading == otherHeading && c.usual < idnName
@@ -73,11 +76,11 @@ func (l *layout) pickColumns(data []row) error {
 			candidates = append(candidates, c)
 		}
 	}
-	picked := narrow(candidates)
+	picked, setAside := breakTie(narrow(candidates))
 	if len(picked) == 0 {
 		// A sure heading over what is no name gets the error that says why.
 		index := slices.IndexFunc(l.header.cells, func(cell string) bool { return headingOf(cell) == sureHeading })
-		if index < 0 || isNumber(data[0].cell(index)) {
+		if index < 0 || len(data) > 0 && isNumber(data[0].cell(index)) {
 			return errNoColumn
 		}
 		picked = []column{{index: index}}
@@ -87,27 +90,9 @@ func (l *layout) pickColumns(data []row) error {
 	for _, c := range picked {
 		l.columns = append(l.columns, c.index)
 	}
-	return nil
-}
-
-// narrow returns the columns that pass the first test that any passes.
-func narrow(candidates []column) []column {
-	usual := unlike
-	for _, c := range candidates {
-		usual = max(usual, c.usual)
-	}
-	headedLabels := func(c column) bool { return c.heading == likelyHeading && c.best >= idnLabel }
-	for _, test := range []func(column) bool{
-		func(c column) bool { return c.heading == sureHeading },
-		func(c column) bool { return c.usual == idnName && c.heading > noHeading },
-		func(c column) bool { return usual == idnName && (c.usual == idnName || headedLabels(c)) },
-		headedLabels,
-		// "Name" is the registrant's only if something else could be the names.
-		func(c column) bool { return c.heading > noHeading && c.best >= idnLabel && usual < idnLabel },
-		func(c column) bool { return c.heading > noHeading || c.usual == usual && usual > unlike },
-	} {
-		if passed := slices.DeleteFunc(slices.Clone(candidates), func(c column) bool { return !test(c) }); len(passed) > 0 {
-			return passed
+	for _, c := range setAside {
+		if slices.ContainsFunc(data, func(r row) bool { return l.disagrees(r, c.index) }) {
+			l.rivals = append(l.rivals, c.index)
 		}
 	}
 	return nil

@@ -1,7 +1,6 @@
 package lists
 
 import (
-	"bufio"
 	"bytes"
 	"errors"
 	"io"
@@ -11,7 +10,7 @@ import (
 
 const maxFile = 8 << 30
 
-var errFileTooLarge = errors.New("over the limit of 8 GiB a file")
+var errFileTooLarge = errors.New("the file is over the limit of 8 GiB")
 
 // cappedReader enforces maxFile on what has no size to ask for, such as a pipe.
 type cappedReader struct {
@@ -27,18 +26,12 @@ func (c *cappedReader) Read(p []byte) (int, error) {
 	return n, err
 }
 
-// signatures are the first octets of files that no list can be.
-var signatures = []struct{ start, cause string }{
-	{"\xFF\xFE\x00\x00", "is in UTF-32; save it as UTF-8"},
-	{"\x00\x00\xFE\xFF", "is in UTF-32; save it as UTF-8"},
-	{"PK\x03\x04", "is a workbook or a ZIP archive; save it as CSV UTF-8"},
-	{"\xD0\xCF\x11\xE0", "is an Excel workbook; save it as CSV UTF-8"},
-	{"\x1F\x8B", "is compressed with gzip; unpack it first"},
-}
-
 // toUTF8 returns the text of r, and whether it was UTF-16.
 func toUTF8(r io.Reader) (text io.Reader, wasUTF16 bool, err error) {
-	buffered := bufio.NewReader(&cappedReader{r, maxFile})
+	buffered, err := unpack(r, maxFile)
+	if err != nil {
+		return nil, false, err
+	}
 	// Look only at what one read brings, so that a terminal is answered line by line.
 	if all, err := buffered.Peek(2); errors.Is(err, io.EOF) {
 		return bytes.NewReader(all), false, nil
@@ -46,10 +39,8 @@ func toUTF8(r io.Reader) (text io.Reader, wasUTF16 bool, err error) {
 		return nil, false, err
 	}
 	start, _ := buffered.Peek(buffered.Buffered())
-	for _, s := range signatures {
-		if bytes.HasPrefix(start, []byte(s.start)) {
-			return nil, false, errors.New(s.cause)
-		}
+	if err := checkSignature(start); err != nil {
+		return nil, false, err
 	}
 	order := unicode.BigEndian
 	switch {

@@ -2,20 +2,23 @@ package lists
 
 import (
 	"slices"
-	"strings"
-
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 )
 
 // A layout is where a list keeps its names. It is worked out from a sample.
 type layout struct {
 	delimiter byte
 	header    row
+	// unsureOfHeader is set if the header could also be a name.
+	unsureOfHeader bool
 	// above holds the rows above the names, other than the header. Some are titles.
 	above []row
 	// columns holds the names. If there are several, they must agree in each row.
 	columns  []int
 	likeness likeness
+	// chosen is set if the operator gave the column.
+	chosen bool
+	// rivals have other names than columns, and lost only for having blanks.
+	rivals []int
 }
 
 func sampleRows(sample []Line, delimiter byte) []row {
@@ -28,10 +31,12 @@ func sampleRows(sample []Line, delimiter byte) []row {
 	return rows
 }
 
+var delimiters = []byte{noDelimiter, '\t', ';', ',', '|'}
+
 // findDelimiter picks the way of splitting lines that bares the most names.
 func findDelimiter(sample []Line) byte {
 	best, bestScore := byte(noDelimiter), 0
-	for _, delimiter := range []byte{noDelimiter, '\t', ';', ',', '|'} {
+	for _, delimiter := range delimiters {
 		score := 0
 		for _, line := range sample {
 			for _, r := range sampleRows([]Line{line}, delimiter) {
@@ -47,73 +52,15 @@ func findDelimiter(sample []Line) byte {
 	return best
 }
 
-func (r row) likeness() likeness {
-	best := unlike
-	for _, cell := range r.cells {
-		best = max(best, likenessOf(cell))
-	}
-	return best
-}
-
-func (r row) heading() heading {
-	best := noHeading
-	for _, cell := range r.cells {
-		best = max(best, headingOf(cell))
-	}
-	return best
-}
-
-func (r row) hasHeading() bool { return r.heading() > noHeading && r.likeness() < idnName }
-
-func (r row) cell(column int) string {
-	if column < len(r.cells) {
-		return r.cells[column]
-	}
-	return ""
-}
-
-// plainLayout finds a header or titles above a list of one name a line.
-func plainLayout(rows []row) layout {
-	l := layout{columns: []int{0}}
-	first := slices.IndexFunc(rows, func(r row) bool {
-		_, err := ParseName(r.cells[0])
-		return err == nil || r.hasHeading()
-	})
-	if first < 0 {
-		return l
-	}
-	r, next := rows[first], rows[min(first+1, len(rows)-1)]
-	// डोमेन is a header above full names, and a name like any other among labels.
-	if r.hasHeading() && (r.likeness() == unlike || next.likeness() == idnName) {
-		l.header = r
-	}
-	if !slices.ContainsFunc(rows[:first], func(above row) bool { return !isTitle(above, r) }) {
-		l.above = rows[:first]
-	}
-	return l
-}
-
-// isTitle tells a title from a name with a slip in it, by the row that follows.
-func isTitle(r, next row) bool {
-	words := strings.Fields(r.cells[0])
-	switch {
-	case len(words) < 2 || strings.Contains(r.cells[0], "??") || likenessOf(strings.Trim(words[0], `,;"`)) == idnName || dnsname.HasACEPrefix(words[0]):
-		return false
-	case next.hasHeading() || next.line > r.line+1 || dnsname.IsASCII(words[0]):
-		return true
-	}
-	// In "किताब भारत" a space stands for the dot.
-	return next.likeness() == idnName && !strings.Contains(next.cells[0], "."+strings.TrimPrefix(words[1], "."))
-}
-
 // tableLayout finds the header and the column of names among rows of cells.
 func tableLayout(rows []row) (layout, error) {
 	// Among rows of several cells, one that has a single cell is a title.
-	wide := slices.ContainsFunc(rows, func(r row) bool { return r.filled() > 1 })
+	wide := isWide(rows)
 	var l layout
 	data := rows
 	if at := findHeader(rows, wide); at >= 0 {
 		l.header, l.above, data = rows[at], rows[:at], rows[at+1:]
+		data = l.lowerHeader(data)
 	} else if at := slices.IndexFunc(rows, func(r row) bool {
 		return r.likeness() == idnName || r.likeness() > unlike && (r.filled() > 1 || !wide)
 	}); at >= 0 {
@@ -126,11 +73,44 @@ func tableLayout(rows []row) (layout, error) {
 	if l.header.cells == nil && l.likeness == idnName && data[0].likeness() < idnName {
 		l.above = rows[:len(l.above)+1]
 	}
-	// Sorting a sheet can put names above its header.
-	l.above = slices.DeleteFunc(slices.Clone(l.above), func(r row) bool {
-		return r.filled() > 1 && l.header.cells != nil && likenessOf(r.cell(l.columns[0])) >= max(l.likeness, idnLabel)
-	})
+	l.keepNamesAbove()
 	return l, nil
+}
+
+// lowerHeader corrects a title, such as "Domains,December", that was taken for the
+// header because the real one is in words that we do not know.
+// It returns the rows below the header.
+func (l *layout) lowerHeader(data []row) []row {
+	if len(data) == 0 || data[0].likeness() == idnName || slices.ContainsFunc(data[0].cells, isNumber) {
+		return data
+	}
+	next, below, headsNames := data[0], data[1:], false
+	for index, cell := range next.cells {
+		if isUnknownHeading(cell, index, below) && likenessOf(below[0].cell(index)) == idnName {
+			headsNames = true
+		} else if c := survey(index, l.header, below, false); c.heading > noHeading && c.names {
+			return data
+		}
+	}
+	if !headsNames {
+		return data
+	}
+	l.above, l.header, l.unsureOfHeader = append(slices.Clone(l.above), l.header), next, true
+	return below
+}
+
+// keepNamesAbove keeps the names that sorting a sheet has put above its header, and
+// the rows whose names are lost, so that they get their error.
+func (l *layout) keepNamesAbove() {
+	l.above = slices.DeleteFunc(slices.Clone(l.above), func(r row) bool {
+		cell := r.cell(l.columns[0])
+		isLost := cell != "" && isMissing(cell, unlike) || codeEscape.MatchString(cell)
+		return r.filled() > 1 && (isLost || l.header.cells != nil && likenessOf(cell) >= max(l.likeness, idnLabel))
+	})
+}
+
+func isWide(rows []row) bool {
+	return slices.ContainsFunc(rows, func(r row) bool { return r.filled() > 1 })
 }
 
 // findHeader returns the index of the header, or -1. A title can have a word like

@@ -4,15 +4,20 @@ import (
 	"bufio"
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 	"strings"
 	"unicode/utf8"
 )
 
-const maxLine = 64 << 10
+const (
+	maxLine = 64 << 10
+	// firstLines reaches past the opening comments of an SQL dump.
+	firstLines = 50
+)
 
 // errLineTooLong is the cause when a line, or a row of several lines, is refused.
-var errLineTooLong = errors.New("over the limit of 64 KiB a line")
+var errLineTooLong = errors.New("over the limit of 64 KiB for one line")
 
 // A Line is a line of text, without its end.
 type Line struct {
@@ -37,6 +42,8 @@ type Lines struct {
 	// anyOctets lets lines pass that are not UTF-8. notUTF8 tells of the first one.
 	anyOctets bool
 	notUTF8   error
+	// first holds the first lines that are not blank or comments, even if one is at fault.
+	first []Line
 	// endsMidLine is set if the last line had no line end.
 	endsMidLine bool
 
@@ -118,6 +125,9 @@ func (l *Lines) scan() (Line, bool) {
 	// Files joined end to end have a BOM on any line, and DOS tools end with Ctrl-Z.
 	text := strings.TrimSuffix(strings.TrimPrefix(raw, "\uFEFF"), "\x1A")
 	line := Line{Text: text, Number: l.number, Overlong: len(raw) > maxLine}
+	if len(l.first) < firstLines && !isBlankOrComment(text, '#') {
+		l.first = append(l.first, line)
+	}
 	if !l.Lenient {
 		if err := l.fault(line); err != nil {
 			l.err = l.place(l.number).errorf("%w", err)
@@ -137,7 +147,7 @@ func (l *Lines) scan() (Line, bool) {
 func (l *Lines) fault(line Line) error {
 	switch text := line.Text; {
 	case line.Overlong:
-		return errLineTooLong
+		return fmt.Errorf("this line is %w", errLineTooLong)
 	case l.wasUTF16 && strings.ContainsRune(text, utf8.RuneError):
 		return errors.New("a UTF-16 character is damaged or cut in half; save the file again")
 	case strings.IndexByte(text, 0) >= 0:

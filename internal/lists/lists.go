@@ -1,9 +1,10 @@
 // Package lists reads domain names from the files that a registry's staff save:
-// plain lists, spreadsheet exports and zone files, in UTF-8 or UTF-16. It reads
-// them as streams, and tells the form from the content.
+// plain lists, spreadsheet exports and zone files, in UTF-8 or UTF-16, and with or
+// without gzip. It reads them as streams, and tells the form from the content.
 package lists
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -83,8 +84,8 @@ func (r Reader) Read(path string, add func(Entry) error) error {
 		}
 		return nil
 	}
-	err := r.withLines(path, func(lines *Lines, sample []Line) error {
-		if isZoneFile(sample) {
+	err := r.withLines(path, func(lines *Lines, sample []Line, isZone bool) error {
+		if isZone {
 			return r.scanZone(lines, (&zoneEntries{note: r.Note, add: placed}).addRecord)
 		}
 		return r.readTable(lines, sample, placed)
@@ -100,8 +101,8 @@ func (r Reader) Read(path string, add func(Entry) error) error {
 // SOA. After an error, the records that visit has seen must be thrown away.
 func (r Reader) ReadZone(path string, visit func(*Record) error) error {
 	r = r.withDefaults()
-	return r.withLines(path, func(lines *Lines, sample []Line) error {
-		if !isZoneFile(sample) {
+	return r.withLines(path, func(lines *Lines, _ []Line, isZone bool) error {
+		if !isZone {
 			return lines.place(0).errorf("this is not a zone file: it does not start with a record, $ORIGIN or $TTL")
 		}
 		return r.scanZone(lines, visit)
@@ -118,7 +119,7 @@ func (r Reader) withDefaults() Reader {
 	return r
 }
 
-func (r Reader) withLines(path string, read func(lines *Lines, sample []Line) error) error {
+func (r Reader) withLines(path string, read func(lines *Lines, sample []Line, isZone bool) error) error {
 	file, err := r.Open(path)
 	if err != nil {
 		return err
@@ -126,14 +127,15 @@ func (r Reader) withLines(path string, read func(lines *Lines, sample []Line) er
 	defer file.Close()
 	lines := NewLines(file, path)
 	sample := lines.sample()
+	isZone := isZoneFile(sample)
 	// A zone file may have any octets in its comments and in its data.
-	if lines.notUTF8 != nil && !isZoneFile(sample) {
-		return lines.notUTF8
+	if !isZone {
+		err = cmp.Or(checkTextFormat(path, lines.first), lines.notUTF8)
 	}
-	if err := lines.Err(); err != nil {
+	if err = cmp.Or(err, lines.Err()); err != nil {
 		return err
 	}
-	return read(lines, sample)
+	return read(lines, sample, isZone)
 }
 
 // Open opens a file, unless its size alone rules it out.

@@ -17,6 +17,11 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
 )
 
+func TestMain(m *testing.M) {
+	testenv.SeedProperties("300")
+	os.Exit(m.Run())
+}
+
 func readAll(r Reader, path string) (entries []Entry, err error) {
 	err = r.Read(path, func(e Entry) error {
 		entries = append(entries, e)
@@ -48,6 +53,32 @@ func summary(entries []Entry, err error) string {
 }
 
 func read(content string) string { return summary(readAll(only(strings.NewReader(content)), "list")) }
+
+// readNoted is read with further choices, and gives the notes too.
+func readNoted(r Reader, content string) (result, notes string) {
+	r.Open = only(strings.NewReader(content)).Open
+	r.Note = func(place Place, note string) { notes += fmt.Sprintf("%s: %s\n", place, note) }
+	result = summary(readAll(r, "list"))
+	return result, notes
+}
+
+// A reading is a file with what it must give. want is all the names, or the start
+// of the error. note is a part of the notes; if it is empty, there must be none.
+type reading struct{ content, want, note string }
+
+func checkReadings(t *testing.T, r Reader, readings map[string]reading) {
+	t.Helper()
+	for name, tc := range readings {
+		got, notes := readNoted(r, tc.content)
+		isError := strings.HasPrefix(tc.want, "list:")
+		if got != tc.want && (!isError || !strings.HasPrefix(got, tc.want)) {
+			t.Errorf("%s:\ngot  %.300s\nwant %s", name, got, tc.want)
+		}
+		if !isError && (!strings.Contains(notes, tc.note) || tc.note == "" && notes != "") {
+			t.Errorf("%s: got the notes %q, want %q", name, notes, tc.note)
+		}
+	}
+}
 
 func utf16(text string, order unicode.Endianness, bom unicode.BOMPolicy) string {
 	encoded, _ := unicode.UTF16(order, bom).NewEncoder().String(text)
@@ -94,7 +125,7 @@ var forms = map[string][2]string{
 	"spreadsheet error":      {"#DIV/0!,क.भारत\n#N/A,ख.भारत\n#3,ग.भारत\n", "क.भारत:1 ख.भारत:2"},
 
 	"a title like a header":      {"Domain names,,\n,,\nID,Name,Status\n1,क.भारत,ok\n2,ख.भारत,ok\n", "क.भारत:4 ख.भारत:5"},
-	"a wide title like a header": {"Domains,December\nID,Site\n1,क.भारत\n2,ख.भारत\n", "site:2 क.भारत:3 ख.भारत:4"},
+	"a wide title like a header": {"Domains,December\nID,Site\n1,क.भारत\n2,ख.भारत\n", "क.भारत:3 ख.भारत:4"},
 	"a title with the zone":      {"Names under सरकार.भारत\nक.भारत\n", "क.भारत:2"},
 	"a title in Hindi":           {"पंजीकृत नाम\nक.भारत\n", "क.भारत:2"},
 	"a header in Hindi":          {"डोमेन\nक.भारत\n", "क.भारत:2"},
@@ -144,16 +175,16 @@ var broken = [][2]string{
 	{"क\ncaf\xE9s\n", "list:2: this line has bytes that are not UTF-8"},
 	{"क\n\xE0\xA4", "list:2: this line ends in a UTF-8 character that is cut in half"},
 	{utf16(plain, unicode.LittleEndian, unicode.UseBOM)[:19], "list:2: a UTF-16 character is damaged or cut in half"},
-	{"\xFF\xFE\x00\x00a\x00\x00\x00", "list: is in UTF-32"},
-	{"PK\x03\x04", "list: is a workbook"},
+	{"\xFF\xFE\x00\x00a\x00\x00\x00", "list: the file is in UTF-32"},
+	{"PK\x03\x04", "list: the file is a ZIP archive or a workbook"},
 	{"किताब.भारत\n\x00\x00\x00", "list:2: this line has a NUL byte"},
-	{"???.????\n", `list:1: "???.????" is not a domain name: '?' is what a legacy code page leaves`},
-	{"1,???.????,2026\n", "list:1: \"???.????\" is not a domain name: '?'"},
+	{"???.????\n", `list:1: "???.????" is not a domain name: it has '?' where a legacy code page lost a letter`},
+	{"1,???.????,2026\n", "list:1: \"???.????\" is not a domain name: it has '?'"},
 	{"à¤•à¤².à¤\u00adà¤¾\n", "list:1: \"à¤•à¤².à¤\\u00ADà¤¾\" is not a domain name: it is UTF-8 that was opened in another encoding"},
 	{"किताब भारत\nख.भारत\n", "list:1: \"किताब भारत\" is not a domain name: it has white space"},
 	{"क.भारत 2026\nख.भारत\n", "list:1: \"क.भारत 2026\" is not a domain name"},
 	{"क..भारत\n", "list:1: \"क..भारत\" is not a domain name: a label is empty"},
-	{"<html>\n", "list:1: \"<html>\" is not a domain name: it has '<' in it"},
+	{"<क>\n", "list:1: \"<क>\" is not a domain name: it has '<' in it"},
 	{"service unavailable\n", "list:1: \"service unavailable\" is not a domain name"},
 	{"क\n\x1b[2J\n", `list:2: "\u001B[2J" is not a domain name`},
 	{plain + "ग.भारत,घ.भारत\n", "list:3: \"ग.भारत,घ.भारत\" is not a domain name: it has ','"},
@@ -168,8 +199,8 @@ var broken = [][2]string{
 	{"Id,Domain\n1,क\n2\n", `list:3: column 2 ("Domain") has no name`},
 	{"Domain,Owner\nक,\"a\nख,b\n", "list:2: a quote opens here and is not closed"},
 	{"Domain,Owner\nक,\"a\nख,\"b\"\n", "list:2: a quote opens here and is not closed"},
-	{"Domain,Owner\nक,\"a\n" + strings.Repeat("ख,b\n", 20_000), "list:2: a quote opens here, and its row goes over the limit of 64 KiB"},
-	{"क\n" + strings.Repeat("a", maxLine+1) + "\n", "list:2: over the limit of 64 KiB a line"},
+	{"Domain,Owner\nक,\"a\n" + strings.Repeat("ख,b\n", 20_000), "list:2: a quote opens here, and its row is over the limit of 64 KiB"},
+	{"क\n" + strings.Repeat("a", maxLine+1) + "\n", "list:2: this line is over the limit of 64 KiB"},
 	{"@ IN SOA a. b. 1 2 3 4 5\n", "list:1: \"@\" is a relative name, and the origin is not known; put an $ORIGIN line"},
 	{"$ORIGIN a.\nb NS c.\nd A 1.2.3\n", "list:3: the A record has bad data"},
 	{"$ORIGIN a.\n??? NS c.\n", "list:2: \"???.a.\" is not a domain name"},
@@ -217,9 +248,9 @@ func TestIncludedFilesKeepTheirOwnLines(t *testing.T) {
 
 func TestWhatIsSkippedIsNoted(t *testing.T) {
 	for content, want := range map[string]string{
-		"My names\nक.भारत\n": "list:1: taken for a title or a header, and skipped",
-		"1,क\n2,ख\n":         `list: took column 2 for the names; to be sure, head the column of names "Domain"`,
-		"Id,Domain\n#101,क.भारत\n102,ख.भारत\n":            "list:2: this row has a name, but rows that start with # are comments",
+		"My names\nक.भारत\n": "list:1: this line is read as a title or a header, and is skipped",
+		"1,क\n2,ख\n":         "list: the names are read from column 2; to be sure, " + chooseTheColumn,
+		"Id,Domain\n#101,क.भारत\n102,ख.भारत\n":            "list:2: this row has a name, but it starts with #, so it is skipped as a comment",
 		"Domain,At\nक.भारत,\"12\nख.भारत,x\nग.भारत,5\"\n":  "list:2: " + noteQuotedLines,
 		"$ORIGIN in.\nin NS a.\na.in NS a.\nb.in NS a.\n": "list:3: a.in.in ends in its zone twice; is a last dot missing?",
 		"":                 "list: the file has no names",
@@ -262,22 +293,37 @@ func TestLimits(t *testing.T) {
 }
 
 func FuzzRead(f *testing.F) {
+	for _, readings := range []map[string]reading{transfers, oddZones, notLists, headers} {
+		for _, tc := range readings {
+			if len(tc.content) < 1000 {
+				f.Add(tc.content, "", false)
+			}
+		}
+	}
+	for _, column := range []string{"", "2", "Site"} {
+		f.Add("Id,Site,Created\n1,क.भारत,03/04/2020\n2,ख.भारत,13/04/2020 10:00\n", column, true)
+	}
 	for _, tc := range forms {
-		f.Add(tc[0])
+		f.Add(tc[0], "", false)
 	}
 	for _, tc := range broken {
 		if len(tc[0]) < 200 {
-			f.Add(tc[0])
+			f.Add(tc[0], "", false)
 		}
 	}
-	f.Fuzz(func(t *testing.T, content string) {
-		entries, err := readAll(only(strings.NewReader(content)), "list")
+	f.Fuzz(func(t *testing.T, content, column string, dates bool) {
+		r := only(strings.NewReader(content))
+		r.Column, r.Dates = column, dates
+		entries, err := readAll(r, "list")
 		if err != nil && (!strings.HasPrefix(err.Error(), "list:") || strings.ContainsFunc(err.Error(), dnsname.Invisible)) {
 			t.Fatalf("the error has no place, or is not safe to print: %q", err)
 		}
 		for _, e := range entries[:min(len(entries), 100)] {
 			if e.Line < 1 || e.Name != dnsname.OnTheWire(e.Name) {
 				t.Fatalf("got the entry %+v", e)
+			}
+			if !e.Bare && checkEnding(Spell(e.Name), e.Name) != nil {
+				continue // only a zone file can have such a name
 			}
 			if again, err := ParseName(clean(Spell(e.Name))); len(e.Name) < 250 && (err != nil || again.Name != e.Name) {
 				t.Fatalf("%q is spelled %q, which reads as %q, %v", e.Name, Spell(e.Name), again.Name, err)

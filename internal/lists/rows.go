@@ -28,6 +28,31 @@ func (r row) filled() int {
 	return n
 }
 
+func (r row) likeness() likeness {
+	best := unlike
+	for _, cell := range r.cells {
+		best = max(best, likenessOf(cell))
+	}
+	return best
+}
+
+func (r row) heading() heading {
+	best := noHeading
+	for _, cell := range r.cells {
+		best = max(best, headingOf(cell))
+	}
+	return best
+}
+
+func (r row) hasHeading() bool { return r.heading() > noHeading && r.likeness() < idnName }
+
+func (r row) cell(column int) string {
+	if column < len(r.cells) {
+		return r.cells[column]
+	}
+	return ""
+}
+
 // rowReader does the work of encoding/csv for files that it rejects, or misreads
 // in silence: it allows padding around quotes, and bounds a quote left open.
 type rowReader struct {
@@ -114,7 +139,7 @@ func (r *rowReader) readQuoted(text string, start int, size *int) (content, rest
 			break
 		}
 		if *size += len(line.Text) + 1; *size > maxLine {
-			r.err = r.lines.place(start).errorf("a quote opens here, and its row goes %w", errLineTooLong)
+			r.err = r.lines.place(start).errorf("a quote opens here, and its row is %w", errLineTooLong)
 			break
 		}
 		cell.WriteByte('\n')

@@ -13,11 +13,15 @@ var errEndOfSample = errors.New("end of the sample")
 
 // readTable reads a spreadsheet export, or a plain list as a table of one column.
 func (r Reader) readTable(lines *Lines, sample []Line, add func(Entry) error) error {
-	l, err := findLayout(lines, sample)
+	l, err := r.findLayout(lines, sample)
 	if err != nil {
 		return err
 	}
 	r.noteGuesses(&l, lines, sample)
+	var dates *dateColumn
+	if r.Dates {
+		dates = findDateColumn(&l, sample, r.Note, add)
+	}
 	rows, swallowed := rowReader{lines: lines, delimiter: l.delimiter}, false
 	for row, ok := rows.next(); ok; row, ok = rows.next() {
 		if l.skips(row) {
@@ -32,14 +36,29 @@ func (r Reader) readTable(lines *Lines, sample []Line, add func(Entry) error) er
 			swallowed = true
 			r.Note(entry.Place, noteQuotedLines)
 		}
-		if err := add(entry); err != nil {
+		if dates != nil {
+			err = dates.addRow(entry, row)
+		} else {
+			err = add(entry)
+		}
+		if err != nil {
 			return err
 		}
+	}
+	if rows.err == nil && dates != nil {
+		return dates.finish()
 	}
 	return rows.err
 }
 
-func findLayout(lines *Lines, sample []Line) (layout, error) {
+func (r Reader) findLayout(lines *Lines, sample []Line) (layout, error) {
+	if r.Column != "" {
+		if l, isTable, err := chosenLayout(r.Column, sample); err != nil {
+			return l, lines.place(0).errorf("%w", err)
+		} else if isTable {
+			return l, nil
+		}
+	}
 	delimiter := findDelimiter(sample)
 	rows := sampleRows(sample, delimiter)
 	if delimiter == noDelimiter {
@@ -58,19 +77,25 @@ func findLayout(lines *Lines, sample []Line) (layout, error) {
 
 // noteGuesses tells of each choice that could lose a name if it is wrong.
 func (r Reader) noteGuesses(l *layout, lines *Lines, sample []Line) {
+	names := l.describeColumn(l.columns[0])
 	if len(l.above) > 0 && l.header.cells == nil {
-		r.Note(lines.place(l.above[0].line), "taken for a title or a header, and skipped")
+		r.Note(lines.place(l.above[0].line), "this line is read as a title or a header, and is skipped")
+	}
+	if l.unsureOfHeader {
+		r.Note(lines.place(l.header.line), quote(l.header.cell(l.columns[0]))+" is read as a header, and is skipped; if it is a name, write it with its zone")
 	}
 	if l.delimiter == noDelimiter {
 		return
 	}
-	if l.likeness < idnName && headingOf(l.header.cell(l.columns[0])) <= noHeading {
-		r.Note(lines.place(0), fmt.Sprintf("took %s for the names; to be sure, %s", l.describeColumn(l.columns[0]), headTheColumn))
+	if len(l.rivals) > 0 {
+		r.Note(lines.place(0), fmt.Sprintf("the names are read from %s, because %s has empty cells; to be sure, %s", names, l.describeColumn(l.rivals[0]), chooseTheColumn))
+	} else if !l.chosen && l.likeness < idnName && headingOf(l.header.cell(l.columns[0])) <= noHeading {
+		r.Note(lines.place(0), fmt.Sprintf("the names are read from %s; to be sure, %s", names, chooseTheColumn))
 	}
 	if i := slices.IndexFunc(sample, func(line Line) bool {
 		return strings.HasPrefix(line.Text, "#") && holdsNoRow(line.Text) && l.columns[0] > 0 && l.hasName(line.Text)
 	}); i >= 0 {
-		r.Note(lines.place(sample[i].Number), "this row has a name, but rows that start with # are comments")
+		r.Note(lines.place(sample[i].Number), "this row has a name, but it starts with #, so it is skipped as a comment")
 	}
 }
 
@@ -91,27 +116,39 @@ func (l *layout) quotesARow(r row) bool {
 // entry returns the name in a row, once it is sure that no other cell is it.
 func (l *layout) entry(r row) (Entry, error) {
 	column := l.columns[0]
-	if r.cell(column) == "" {
+	switch cell := r.cell(column); {
+	case cell == "":
 		return Entry{}, fmt.Errorf("%s has no name; fill it in, or start the line with #", l.describeColumn(column))
+	case isMissing(cell, l.likeness):
+		return Entry{}, fmt.Errorf("%s has no name, only %s, which stands for a missing value; fill it in, or start the line with #", l.describeColumn(column), quote(cell))
 	}
 	entry, err := ParseName(r.cell(column))
 	if err != nil {
 		return Entry{}, err
 	}
 	for _, twin := range l.columns[1:] {
-		if other, _ := ParseName(r.cell(twin)); r.cell(twin) != "" && !sameName(entry, other) {
-			return Entry{}, fmt.Errorf("two columns could each be the names, %s and %s; %s, and no other",
-				l.describeColumn(column), l.describeColumn(twin), headTheColumn)
+		if l.differs(entry, r.cell(twin)) {
+			return Entry{}, fmt.Errorf("two columns could each be the names, %s and %s; %s", l.describeColumn(column), l.describeColumn(twin), chooseTheColumn)
 		}
 	}
 	if entry.Bare && l.likeness == idnName && r.likeness() == idnName {
-		return Entry{}, fmt.Errorf("%s has %s, and the name is in another column; put quotes around cells that hold %q",
+		return Entry{}, fmt.Errorf("%s has %s, and the name is in another column; put quotes around each cell that has %q in it",
 			l.describeColumn(column), quote(r.cell(column)), l.delimiter)
 	}
 	return entry, nil
 }
 
-// sameName allows other to be just the label of a full name.
-func sameName(entry, other Entry) bool {
-	return other.Name == entry.Name || other.Bare && strings.HasPrefix(entry.Name, other.Name)
+// disagrees reports whether a column has another name than that of the row.
+func (l *layout) disagrees(r row, column int) bool {
+	entry, _ := ParseName(r.cell(l.columns[0]))
+	return l.differs(entry, r.cell(column))
+}
+
+// differs allows cell to be empty, or just the label of a full name.
+func (l *layout) differs(entry Entry, cell string) bool {
+	if isMissing(cell, l.likeness) {
+		return false
+	}
+	other, _ := ParseName(cell)
+	return other.Name != entry.Name && (!other.Bare || !strings.HasPrefix(entry.Name, other.Name))
 }

@@ -6,12 +6,14 @@ import (
 	"strings"
 
 	"github.com/miekg/dns"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 )
 
 // What dig and kdig write around the records of a transfer.
 var (
 	transferStarts = regexp.MustCompile(`^; <<>> DiG .*[ =](?i:axfr|ixfr=\d+)( |$)|^;; [AI]XFR for `)
-	transferEnds   = regexp.MustCompile(`^;; XFR size: |^;; Received \d+ B \(\d+ messages`)
+	transferEnds   = regexp.MustCompile(`^;; (?:XFR size:|Received \d+ B \(\d+ messages,) (\d+) records`)
 	transferFails  = regexp.MustCompile(`^; Transfer failed\.|^;; (communications error|no servers could be reached|connection timed out|Connection to .* failed|ERROR: )`)
 	transferForged = regexp.MustCompile(`^;; (Couldn't verify signature|WARNING -- Some TSIG could not be validated|WARNING: reply verification)`)
 )
@@ -32,8 +34,12 @@ type transfer struct {
 	// the connection since, so that the next SOA starts the transfer again.
 	open, retrying bool
 	// failure is what the tool reported, unless a later attempt has succeeded.
-	failure, forgery error
-	last             Place
+	failure error
+	// fatal is a failure that no later attempt makes good.
+	fatal error
+	last  Place
+	// byTool is set once a tool has announced a transfer.
+	byTool bool
 }
 
 func (t *transfer) readComment(place Place, text string) {
@@ -43,9 +49,12 @@ func (t *transfer) readComment(place Place, text string) {
 	report := quote(strings.TrimLeft(text, "; "))
 	switch {
 	case transferStarts.MatchString(text):
-		t.announced, t.retrying = place, t.open
-	case transferForged.MatchString(text) && t.forgery == nil:
-		t.forgery = place.errorf("the zone transfer failed its TSIG check (%s); check the key, and transfer the zone again", report)
+		if t.announced.Line > 0 && t.fatal == nil {
+			t.fatal = t.finish() // the transfer before this one brought nothing
+		}
+		t.announced, t.retrying, t.byTool = place, t.open, true
+	case transferForged.MatchString(text) && t.fatal == nil:
+		t.fatal = place.errorf("the zone transfer failed its TSIG check (%s); check the key, and transfer the zone again", report)
 	case transferFails.MatchString(text) && t.failure == nil:
 		t.failure, t.retrying = place.errorf("the zone transfer failed (%s); transfer the zone again", report), true
 		if t.records > 0 && t.soa.Type != 0 {
@@ -53,8 +62,11 @@ func (t *transfer) readComment(place Place, text string) {
 		}
 	case transferFails.MatchString(text):
 		t.retrying = true
-	case transferEnds.MatchString(text) && t.records > 0:
-		t.open = false // somebody has removed the closing SOA of a whole transfer
+	}
+	// kdig counts the records even of a transfer that broke off. A count above ours
+	// means that the closing SOA came and is not shown, as with dig +onesoa.
+	if end := transferEnds.FindStringSubmatch(text); end != nil && t.records > 0 && number(end[1]) > int64(t.records)+1 {
+		t.open = false
 	}
 }
 
@@ -97,8 +109,8 @@ func (t *transfer) explain(err error) error {
 // finish returns an error unless every transfer so far is whole.
 func (t *transfer) finish() error {
 	switch {
-	case t.forgery != nil:
-		return t.forgery
+	case t.fatal != nil:
+		return t.fatal
 	case t.failure != nil:
 		return t.failure
 	case t.open:
@@ -107,4 +119,14 @@ func (t *transfer) finish() error {
 		return t.announced.errorf("the zone transfer failed: it has no records; transfer the zone again")
 	}
 	return nil
+}
+
+// restoreALabels undoes a tool's display of names. Octets that really are above
+// 0x7F it writes as escapes.
+func restoreALabels(fields []string) {
+	for i, field := range fields {
+		if !dnsname.IsASCII(field) && dnsname.EndsInSeparator(field) && !strings.Contains(field, `"`) {
+			fields[i] = dnsname.FromDisplay(field)
+		}
+	}
 }

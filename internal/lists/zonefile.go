@@ -88,7 +88,7 @@ func (z *zoneEntries) addRecord(r *Record) error {
 
 func (z *zoneEntries) startOwner(r *Record) error {
 	z.owner, z.last = r.owner, Entry{Name: r.Owner}
-	if !isPlainName(r.Owner) {
+	if !isPlainName(r.owner) {
 		entry, err := parseName(r.owner, damaged) // any octet may be in an owner
 		if err != nil {
 			return err

@@ -25,6 +25,8 @@ type zoneScanner struct {
 	class               string
 
 	transfer transfer
+	// unicodeApex is set if the file starts with an SOA whose owner is in Unicode.
+	unicodeApex, started bool
 	// strangeTypes were not understood, first at strangePlace.
 	strangeTypes []string
 	strangePlace Place
@@ -72,6 +74,7 @@ func (z *zoneScanner) scanFile(lines *Lines, in scope) error {
 			z.reader.Note(scanner.Place, noteQuotedLines)
 		}
 		if s := &scanner.statement; isDirective(s) {
+			z.started = true
 			err = z.obey(s, &in)
 		} else {
 			err = z.readRecord(s, &in)
@@ -85,6 +88,9 @@ func (z *zoneScanner) scanFile(lines *Lines, in scope) error {
 func (z *zoneScanner) readRecord(s *statement, in *scope) error {
 	r := &z.record
 	*r = Record{Place: s.Place}
+	if z.showsUnicode(s) {
+		restoreALabels(s.fields)
+	}
 	if err := z.parseRecord(s, in); err != nil {
 		return s.errorf("%w", z.transfer.explain(err))
 	}
@@ -94,6 +100,16 @@ func (z *zoneScanner) readRecord(s *statement, in *scope) error {
 	}
 	z.class = r.class
 	return z.visit(r)
+}
+
+// showsUnicode reports whether the file comes from kdig or dig, which can print
+// A-labels in Unicode. Without their comments, only the zone's name shows it.
+func (z *zoneScanner) showsUnicode(s *statement) bool {
+	if !z.started {
+		z.started = true
+		z.unicodeApex = !dnsname.IsASCII(s.fields[0]) && dnsname.EndsInSeparator(s.fields[0]) && slices.Contains(s.fields, "SOA")
+	}
+	return z.transfer.byTool || z.unicodeApex
 }
 
 func (z *zoneScanner) parseRecord(s *statement, in *scope) error {

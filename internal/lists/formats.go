@@ -1,0 +1,74 @@
+package lists
+
+import (
+	"bytes"
+	"errors"
+	"regexp"
+)
+
+const (
+	saveAsCSV     = "; save it as CSV UTF-8"
+	exportAsList  = "; export the names as CSV, or one name on each line"
+	convertBINDTo = " -F text -o NEW ZONE FILE"
+)
+
+// signatures are the octets that mark files which we cannot read.
+var signatures = []struct {
+	offset      int
+	mark, cause string
+}{
+	{0, "\xFF\xFE\x00\x00", "in UTF-32; save it as UTF-8"},
+	{0, "\x00\x00\xFE\xFF", "in UTF-32; save it as UTF-8"},
+	{0, "PK\x03\x04", "a ZIP archive or a workbook; unpack an archive with unzip, or save a workbook as CSV UTF-8"},
+	{0, "\xD0\xCF\x11\xE0", "an Excel workbook" + saveAsCSV},
+	{0, gzipMark, "compressed with gzip twice; unpack it with gzip -d"},
+	{0, "\xFD7zXZ\x00", "compressed with xz; unpack it with xz -d"},
+	{0, "\x28\xB5\x2F\xFD", "compressed with zstd; unpack it with zstd -d"},
+	{0, "\x04\x22\x4D\x18", "compressed with lz4; unpack it with lz4 -d"},
+	{4, "1AY&SY", "compressed with bzip2; unpack it with bzip2 -d"},
+	{0, "7z\xBC\xAF\x27\x1C", "a 7-Zip archive; unpack it with 7z x"},
+	{257, "ustar\x00", "a tar archive; unpack it with tar -xf"},
+	{257, "ustar  \x00", "a tar archive; unpack it with tar -xf"},
+	{0, "\x00\x00\x00\x02\x00\x00\x00", "a zone in BIND's raw format; convert it with named-compilezone -f raw" + convertBINDTo},
+	{0, "\x00\x00\x00\x03\x00\x00\x00", "a zone in BIND's map format; convert it with named-compilezone -f map" + convertBINDTo},
+	{0, ";BIND LOG V9", "a BIND journal, which has only the changes to a zone; give the zone file"},
+	{0, "SQLite format 3\x00", "an SQLite database" + exportAsList},
+	{0, "%PDF-", "a PDF document" + exportAsList},
+	{0, `{\rtf`, "an RTF document; save it as plain text in UTF-8"},
+}
+
+func checkSignature(start []byte) error {
+	for _, s := range signatures {
+		if bytes.HasPrefix(start[min(s.offset, len(start)):], []byte(s.mark)) {
+			return errors.New("the file is " + s.cause)
+		}
+	}
+	return nil
+}
+
+// Text in these formats can have names between commas, and would load in part.
+var (
+	startsJSON   = regexp.MustCompile(`^\s*(\[\s*)*(\{\s*(["'][^"']|\}|$)|\[\s*(["'][^"']|\]|$|(-?\d+|null)\s*,))`)
+	startsMarkup = regexp.MustCompile(`^\s*<(\?xml|!(?i:doctype)|!--|[A-Za-z][\w:-]*(>|\s+[\w:-]+=))`)
+	startsSQL    = regexp.MustCompile(`^(?i:INSERT INTO .*(\(|VALUES)|CREATE TABLE .*\(|COPY .* FROM stdin;)`)
+)
+
+// checkTextFormat looks at the first lines that are not blank or comments.
+func checkTextFormat(file string, first []Line) error {
+	const titleAndFirstLine = 2
+	for i, line := range first {
+		format := ""
+		switch {
+		case i < titleAndFirstLine && startsJSON.MatchString(line.Text):
+			format = "JSON"
+		case i == 0 && startsMarkup.MatchString(line.Text):
+			format = "HTML or XML"
+		case startsSQL.MatchString(line.Text):
+			format = "SQL"
+		default:
+			continue
+		}
+		return Place{file, line.Number}.errorf("the file is %s, not a list of names%s", format, exportAsList)
+	}
+	return nil
+}
