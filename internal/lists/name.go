@@ -67,7 +67,7 @@ func notAName(text string) error {
 func isZoneFileEscape(text string) bool {
 	first, _ := utf8.DecodeRuneInString(text)
 	if !unicode.IsLetter(first) && !unicode.IsDigit(first) {
-		return text != ""
+		return true
 	}
 	_, err := strconv.ParseUint(text[:min(len(text), 3)], 10, 8)
 	return err == nil && len(text) >= 3
