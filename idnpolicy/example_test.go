@@ -56,3 +56,41 @@ func ExampleRegistry() {
 	// variant: blocked by xn--11b4aya5ed
 	// rows [1 2] collide
 }
+
+func ExampleRegistry_Edit() {
+	before := idnpolicy.NewBuilder(idnpolicy.Dogri()).Build()
+
+	builder := before.Edit()
+	if _, err := builder.Add("किताब", 1); err != nil {
+		log.Fatal(err)
+	}
+	after := builder.Build() // a server would now store this in an atomic.Pointer
+	fmt.Println(before.Check("कित्ताब"))
+	fmt.Println(after.Check("कित्ताब"))
+
+	builder = after.Edit()
+	builder.Remove("किताब")
+	fmt.Println(builder.Build().Check("कित्ताब"))
+	// Output:
+	// <nil>
+	// variant: blocked by xn--11b4aya5ed
+	// <nil>
+}
+
+func ExampleBuilder_SetSenior() {
+	builder := idnpolicy.NewBuilder(idnpolicy.Dogri())
+	for row, label := range []string{"किताब", "कित्ताब"} {
+		if _, err := builder.Add(label, int64(row)); err != nil {
+			log.Fatal(err)
+		}
+	}
+	registry := builder.Build()
+	fmt.Println(registry.Check("कित्ताब"))
+
+	builder = registry.Edit()
+	builder.SetSenior("कित्ताब", registry.Blockers("कित्ताब")[0])
+	fmt.Println(builder.Build().Check("कित्ताब"))
+	// Output:
+	// <nil>
+	// collision: blocked by xn--11b4aya5ed
+}

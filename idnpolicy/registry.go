@@ -37,8 +37,8 @@ func newRegistry(policies []*Policy) *Registry {
 // registry r stays as it is, and may be read or edited again meanwhile.
 //
 // The new registry shares memory with r, so the cost is in proportion to the
-// change. Only when a registry has doubled, or has lost a ninth of its labels,
-// does one change copy it all. No label is ever judged again.
+// change. Now and then, after much growth or many removals, one change copies the
+// whole registry. That does not check the labels again.
 func (r *Registry) Edit() *Builder {
 	b := &Builder{editing: true}
 	b.startFrom(r)

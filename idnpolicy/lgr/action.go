@@ -10,7 +10,7 @@ import (
 
 // A typeSet is the variant types that went into a label: a bit for each type that
 // some action names, and two more.
-type typeSet uint64
+type typeSet = engine.Types
 
 const (
 	// unmapped marks a code point that was kept without a reflexive mapping.

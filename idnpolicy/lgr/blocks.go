@@ -58,14 +58,13 @@ type derivation struct {
 // label in many ways, which section 8.4 makes an error.
 const maxDerivations = 128
 
-// Replacements implements engine.Contextual.
-func (r *ruleset) Replacements(registered []rune, visit func(start, end int, text []rune)) {
+func (r *ruleset) Steps(registered []rune, visit func(start, end int, text []rune, types typeSet)) {
 	m := matcher{label: registered}
 	var steps []step
 	for place := range len(registered) + 1 {
 		steps = r.stepsFrom(r.insertionsAt(steps[:0], &m, place), &m, place)
 		for _, s := range steps {
-			visit(place, s.to, s.text)
+			visit(place, s.to, s.text, s.types)
 		}
 	}
 }
@@ -87,23 +86,24 @@ func (r *ruleset) Relation(registered, label []rune) engine.Relation {
 		follow(&reached, reached[place], r.stepsFrom(steps, &m, place), label)
 	}
 
-	m = matcher{label: label}
 	relation := engine.Unrelated
 	for _, d := range reached[len(registered)] {
-		if !d.places.Has(len(label)) {
-			continue
+		if d.places.Has(len(label)) && relation != engine.Blocked {
+			relation = max(relation, r.Disposition(label, d.types))
 		}
-		switch a, _ := r.firstAction(&m, d.types); {
-		case a != nil && a.disposition == blocked:
-			relation = engine.Blocked
-		case a == nil || a.disposition != invalid:
-			relation = max(relation, engine.Reserved)
-		}
-	}
-	if relation == engine.Unrelated || !r.MayBeVariant(label) {
-		return engine.Unrelated
 	}
 	return relation
+}
+
+// Disposition follows section 8.3.
+func (r *ruleset) Disposition(label []rune, types typeSet) engine.Relation {
+	switch a, _ := r.firstAction(&matcher{label: label}, types); {
+	case a != nil && a.disposition == invalid, !r.MayBeVariant(label):
+		return engine.Unrelated
+	case a != nil && a.disposition == blocked:
+		return engine.Blocked
+	}
+	return engine.Reserved
 }
 
 func follow(reached *[places][]derivation, from []derivation, steps []step, label []rune) {

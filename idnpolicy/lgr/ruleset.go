@@ -22,10 +22,7 @@ type ruleset struct {
 	idna        idnaRules
 }
 
-var (
-	_ engine.Ruleset    = (*ruleset)(nil)
-	_ engine.Contextual = (*ruleset)(nil)
-)
+var _ engine.Ruleset = (*ruleset)(nil)
 
 var onlyInSequence = &engine.Fault{Rule: engine.Repertoire, Reason: "is allowed only within a sequence", Cites: true}
 

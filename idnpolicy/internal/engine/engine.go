@@ -60,10 +60,21 @@ type Ruleset interface {
 	// Relation says what label is to registered, which is valid and differs.
 	Relation(registered, label []rune) Relation
 
+	// Steps calls visit for each way to write registered[start:end] in a variant,
+	// unchanged too. The label is valid, and text is never changed afterwards.
+	Steps(registered []rune, visit func(start, end int, text []rune, types Types))
+
+	// Disposition says what label is to a registered one, if steps with these
+	// types spell it.
+	Disposition(label []rune, types Types) Relation
+
 	// Permutations is like BuiltIn.Variants, but yields all that the mappings can make
 	// of label, itself too. It skips what starts with a prefix that is not viable.
 	Permutations(label []rune, effort int, viable func(prefix []rune) bool) iter.Seq[[]rune]
 }
+
+// Types is a set of a ruleset's variant types, with a bit for each.
+type Types uint64
 
 // A Relation is what a label is to a registered one. Greater means closer.
 type Relation int
@@ -76,8 +87,8 @@ const (
 	Blocked
 )
 
-// A Contextual engine can tell where its mappings apply. That keeps the search
-// fast among many labels that fail to block only because of a context.
+// A Contextual engine is a BuiltIn that can tell where its mappings apply. That
+// keeps the search fast among many labels that fail to block only by a context.
 type Contextual interface {
 	// Replacements calls visit for each text that can replace registered[start:end]
 	// in a variant. The label is valid, and the text is never changed afterwards.

@@ -27,8 +27,7 @@ func NewIndex(matcher *Matcher) *Index { return &Index{matcher: matcher} }
 // Scratch is room for a search, so that it need not allocate.
 type Scratch struct {
 	candidate [engine.MaxLabel]rune
-	// grid is large, and made when a search first meets a crowd.
-	grid *grid
+	sieve     sieve
 }
 
 // A Search is a label, and what it takes to look for its relatives.
@@ -70,11 +69,10 @@ func (x *Index) Blockers(s Search, found func(store.Entry) bool) {
 }
 
 func (x *Index) blockersInCrowd(c crowd, s Search, found func(store.Entry) bool) {
-	if s.Scratch.grid == nil {
-		s.Scratch.grid = new(grid)
-	}
+	sieve := &s.Scratch.sieve
+	sieve.start(x.matcher, s.Label, s.Threshold)
 	for i := range c {
-		for rest := c[i].aligned(s.Label, s.Scratch.grid); rest != 0; rest &= rest - 1 {
+		for rest := sieve.sift(&c[i]); rest != 0; rest &= rest - 1 {
 			entry := c[i].entries[bits.TrailingZeros64(uint64(rest))]
 			if x.matcher.confirm(s.Labels(s.Scratch.candidate[:], entry), s.Label) >= s.Threshold && !found(entry) {
 				return

@@ -93,26 +93,45 @@ func (m *Matcher) aligns(registered, label []rune) bool {
 	}
 }
 
-// replacements visits what can replace each part of a registered label. It heeds
-// contexts if the engine can tell them.
-func (m *Matcher) replacements(registered []rune, visit func(start, end int, text []rune)) {
+// steps visits each way to write a part of a registered label, unchanged too. It
+// heeds contexts if the engine can tell them.
+func (m *Matcher) steps(registered []rune, visit func(start, end int, text []rune, types engine.Types)) {
+	if m.ruleset != nil {
+		m.ruleset.Steps(registered, visit)
+		return
+	}
+	for i := range registered {
+		visit(i, i+1, registered[i:i+1], 0)
+	}
 	if contextual, ok := m.engine.(engine.Contextual); ok {
-		contextual.Replacements(registered, visit)
+		contextual.Replacements(registered, func(start, end int, text []rune) { visit(start, end, text, 0) })
 		return
 	}
 	for start := range len(registered) + 1 {
 		for _, text := range m.insertions {
-			visit(start, start, text)
+			visit(start, start, text, 0)
 		}
 		for length, source := range m.sources.Prefixes(registered[start:]) {
 			if source == trie.None {
 				continue
 			}
 			for _, text := range m.targets[source] {
-				visit(start, start+length, text)
+				visit(start, start+length, text, 0)
 			}
 		}
 	}
+}
+
+// disposition says what label can be to a registered one, at most, if steps with
+// these types spell it.
+func (m *Matcher) disposition(label []rune, types engine.Types) engine.Relation {
+	switch {
+	case m.ruleset != nil:
+		return m.ruleset.Disposition(label, types)
+	case m.engine.Check(label).Varies:
+		return engine.Blocked
+	}
+	return engine.Unrelated
 }
 
 func after(places engine.Positions, label []rune, texts [][]rune) engine.Positions {

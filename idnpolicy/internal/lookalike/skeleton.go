@@ -45,6 +45,17 @@ func (s skeleton) hash(label []rune) uint32 {
 	return uint32((sum ^ sum>>32) * multiplier >> 32)
 }
 
+// width returns the number of code points that r stands for.
+func (s skeleton) width(r rune) (width int32) {
+	if int(r) >= len(s) {
+		return 1
+	}
+	for scale := uint64(1); scale != s[r].scale; scale *= multiplier {
+		width++
+	}
+	return width
+}
+
 // maxExpansion bounds what one code point may stand for. Expansions of
 // expansions could otherwise grow exponentially.
 const maxExpansion = 8

@@ -2,6 +2,7 @@ package lookalike
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/engine"
@@ -22,17 +23,17 @@ type squad struct {
 	first string
 	// moves is sorted by start, then by end, so insertions come first.
 	moves []move
+	// stations counts the stations. The last lies after the end of every label.
+	stations int
 }
 
-// A move writes text for the part between two places, in some of the labels.
+// A move writes text for the part between two stations, in some of the labels.
 type move struct {
-	start, end uint8
+	start, end int32
 	labels     labelMask
+	types      engine.Types
 	text       []rune
 }
-
-// finished is the place after the end of every label.
-const finished = engine.MaxLabel + 1
 
 // A spelled label has been decoded.
 type spelled struct {
@@ -42,62 +43,50 @@ type spelled struct {
 
 func newSquad(m *Matcher, labels []spelled) squad {
 	type key struct {
-		start, end int
+		start, end int32
 		text       string
+		types      engine.Types
 	}
-	s, known := squad{first: labels[0].text}, map[key]int{}
+	const finished = math.MaxInt32
+	s, known, stations := squad{first: labels[0].text}, map[key]int{}, []int32{finished}
 	for i, label := range labels {
-		s.entries = append(s.entries, label.entry)
-		add := func(start, end int, text []rune) {
-			at, ok := known[key{start, end, string(text)}]
+		add := func(start, end int32, text []rune, types engine.Types) {
+			k := key{start, end, string(text), types}
+			at, ok := known[k]
 			if !ok {
-				at = len(s.moves)
-				known[key{start, end, string(text)}] = at
-				s.moves = append(s.moves, move{start: uint8(start), end: uint8(end), text: text})
+				at, known[k] = len(s.moves), len(s.moves)
+				s.moves = append(s.moves, move{start: start, end: end, types: types, text: text})
 			}
 			s.moves[at].labels |= 1 << i
 		}
 		codePoints := []rune(label.text)
-		for place := range codePoints {
-			add(place, place+1, codePoints[place:place+1])
-		}
-		add(len(codePoints), finished, nil)
-		m.replacements(codePoints, add)
+		own := stationsOf(codePoints, m.skeleton)
+		m.steps(codePoints, func(start, end int, text []rune, types engine.Types) { add(own[start], own[end], text, types) })
+		add(own[len(codePoints)], finished, nil, 0)
+		s.entries, stations = append(s.entries, label.entry), append(stations, own...)
+	}
+
+	// Number the stations that are in use from 0.
+	slices.Sort(stations)
+	stations = slices.Compact(stations)
+	for i := range s.moves {
+		start, _ := slices.BinarySearch(stations, s.moves[i].start)
+		end, _ := slices.BinarySearch(stations, s.moves[i].end)
+		s.moves[i].start, s.moves[i].end = int32(start), int32(end)
 	}
 	slices.SortFunc(s.moves, func(a, b move) int { return cmp.Or(cmp.Compare(a.start, b.start), cmp.Compare(a.end, b.end)) })
+	s.stations = len(stations)
 	return s
 }
 
-// A grid holds, for a place in the registered labels and a place in the query,
-// the labels whose moves lead there.
-type grid [finished + 1][engine.MaxLabel + 1]labelMask
-
-// aligned returns the labels whose moves can spell the query.
-func (s *squad) aligned(query []rune, g *grid) labelMask {
-	// Only the cells that live names are in use, so the grid is never cleared.
-	var live [finished + 1]engine.Positions
-	live[0], g[0][0] = engine.Only(0), ^labelMask(0)
-	var furthest uint8
-	for i := range s.moves {
-		m := &s.moves[i]
-		if m.start > furthest {
-			return 0
-		}
-		for place := range live[m.start].All() {
-			labels, reached := g[m.start][place]&m.labels, place+len(m.text)
-			if labels == 0 || reached > len(query) || !slices.Equal(query[place:reached], m.text) {
-				continue
-			}
-			if live[m.end].Has(reached) {
-				labels |= g[m.end][reached]
-			}
-			g[m.end][reached] = labels
-			live[m.end] |= engine.Only(reached)
-			furthest = max(furthest, m.end)
-		}
+// stationsOf gives each place in a label a number, rising from 0. Any such numbers
+// would be correct. These follow the skeleton, so that labels which spell it at
+// different lengths still share their moves.
+func stationsOf(label []rune, s skeleton) []int32 {
+	const stride = engine.MaxLabel + 1
+	stations := make([]int32, len(label)+1)
+	for i, r := range label {
+		stations[i+1] = max(stations[i]+1, (stations[i]/stride+s.width(r))*stride)
 	}
-	if !live[finished].Has(len(query)) {
-		return 0
-	}
-	return g[finished][len(query)]
+	return stations
 }

@@ -100,7 +100,10 @@ func (s *Store) Remove(e Entry) {
 }
 
 // Wasteful reports whether removed labels take enough room to call for Compacted.
-func (s *Store) Wasteful() bool { return s.removed > s.count/8 }
+// That is sooner if half the slots would do, since those are wasted too.
+func (s *Store) Wasteful() bool {
+	return s.removed > s.count/8 || s.removed > s.count/32 && s.slots.mask >= slotsPerPage && s.slots.holds(2*s.count)
+}
 
 // Compacted returns a copy without the room of the removed labels, and the
 // function that gives a label's Entry in it. The order of entries stays.
