@@ -76,8 +76,9 @@ func sample(registry *idnpolicy.Registry, pool int) []string {
 	return drawn
 }
 
-func measureRegistry(b *testing.B, t *table) {
-	b.Helper()
+// BenchmarkLoads measures loading a list, and look-ups among its labels.
+func BenchmarkLoads(b *testing.B) {
+	var t table
 	smallList, largeList := teluguLists(b)
 	timeLoad := func(path string) func() float64 {
 		return func() float64 {
@@ -111,6 +112,7 @@ func measureRegistry(b *testing.B, t *table) {
 	t.atMost("The same: all registered labels, evenly"+nanoseconds(3), c[4].over(c[3]), 1.5)
 	t.atMost(fmt.Sprintf("Load time with 1,000,000 against 100,000 (%.2f s against %.2f)", loads[1].mean(), loads[0].mean()), loads[1].over(loads[0]), 12)
 	t.atMost("Live heap a registered label, at 1,000,000, in bytes", ratio{value: heap}, 100)
+	t.print(b)
 }
 
 func allocationsOfTheHandler(b *testing.B) float64 {

@@ -34,7 +34,7 @@ func junkNames() workload {
 // is wrong or if the log, the metrics or the heap grow with the flood.
 func BenchmarkSoak(b *testing.B) {
 	const batches, perBatch, logRate = 50, 100_000, 100
-	words := strings.Join(testenv.Devanagari.Words(delegations, 1), "\n")
+	words := strings.Join(testenv.Devanagari.Words(*delegations, 1), "\n")
 	list := func(n int) string { return fmt.Sprintf("%s\n%dत\nकिताब\n", words, n) }
 	began := time.Now()
 	s := rig.Start(b, "errors\nprometheus {metrics}\npprof {pprof}\nidnpolicy भारत {\nregistered names\nreload 100ms\n}\nfile db "+bharat,

@@ -1,29 +1,25 @@
 package bench
 
 import (
+	"flag"
 	"fmt"
 	"math/rand/v2"
-	"os"
 	"path/filepath"
-	"regexp"
 	"strconv"
-	"strings"
 	"testing"
-
-	"github.com/miekg/dns"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/rig"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
 )
 
-const (
-	delegations     = 100_000
-	queriesPerRound = 50_000
+var (
+	delegations     = flag.Int("delegations", 100_000, "the size of the zone that is queried")
+	queriesPerRound = flag.Int("queries", 50_000, "how many queries each server gets in a round")
 )
 
-// BenchmarkTargets prints the table of docs/performance.md.
-func BenchmarkTargets(b *testing.B) {
+// BenchmarkQueries measures what a query costs. Each part can run alone, as in -bench Queries/knot.
+func BenchmarkQueries(b *testing.B) {
 	var t table
 	lab := newLab(b)
 	// Each part's servers end with it.
@@ -33,8 +29,8 @@ func BenchmarkTargets(b *testing.B) {
 			b.ReportMetric(0, "ns/op")
 		})
 	}
-	part("load", lab.measureLoad)
-	part("registry", measureRegistry)
+	part("file", lab.measureFile)
+	part("knot", lab.measureKnot)
 	part("backends", lab.measureBackends)
 	part("unbound", lab.measureUnbound)
 	t.print(b)
@@ -52,8 +48,8 @@ func newLab(b *testing.B) *lab {
 	l := &lab{random: rand.New(rand.NewPCG(2, 2))}
 	builder := idnpolicy.NewBuilder(idnpolicy.Dogri())
 	var variants []string
-	for _, word := range testenv.Devanagari.Words(2*delegations, 1) {
-		if len(l.registered) < delegations && idnpolicy.Dogri().Check(word) == nil {
+	for _, word := range testenv.Devanagari.Words(2**delegations, 1) {
+		if len(l.registered) < *delegations && idnpolicy.Dogri().Check(word) == nil {
 			register(b, builder, word)
 			l.registered = append(l.registered, rig.ASCII(word)+bharat)
 			some, _, _ := idnpolicy.Dogri().Variants(word, 1)
@@ -91,47 +87,9 @@ func (l *lab) start(b *testing.B, lines string, tags ...string) *rig.Server {
 	return rig.NewServer(b, l.dir).StartProgram(rig.Binary(b, "coredns", tags...), rig.InBlock(bharat, lines))
 }
 
-// dnsperf sends n queries, and returns how many were answered, all with rcode.
-func dnsperf(b *testing.B, to rig.Peer, names workload, n int, rcode string) int {
-	b.Helper()
-	var queries strings.Builder
-	for range n {
-		queries.WriteString(names() + " A\n")
-	}
-	file := testenv.Write(b, filepath.Join(b.TempDir(), "queries"), queries.String())
-	defer os.Remove(file)
-	out := rig.Run(b, "", testenv.Program(b, "dnsperf"), "-s", "127.0.0.1", "-p", to.Port, "-d", file, "-e", "-n", "1", "-l", "120", "-t", "1", "-q", "64")
-	match := regexp.MustCompile(`Response codes: +` + rcode + ` (\d+) \(100.00%\)\n`).FindStringSubmatch(out)
-	if match == nil {
-		b.Fatalf("want only %s:\n%s", rcode, out)
-	}
-	answered, _ := strconv.Atoi(match[1])
-	return answered
-}
-
-// contestant returns a round of load, which gives the server's CPU time a query.
-// What the server spends after a round, collecting garbage, counts in the next.
-func contestant(b *testing.B, p *rig.Process, to rig.Peer, names workload, rcode string) func() float64 {
-	b.Helper()
-	dnsperf(b, to, names, 2*queriesPerRound, rcode) // warms up
-	before := p.CPUTime()
-	return func() float64 {
-		answered := dnsperf(b, to, names, queriesPerRound, rcode)
-		spent := p.CPUTime() - before
-		before += spent
-		return spent.Seconds() / float64(answered)
-	}
-}
-
-func serverContestant(b *testing.B, s *rig.Server, names workload, rcode string) func() float64 {
-	b.Helper()
-	rig.Eventually(b, "a secondary to get its zone", func() bool { return s.Ask(bharat).Rcode != dns.RcodeServerFailure })
-	return contestant(b, s.Process, s.Peer, names, rcode)
-}
-
 const withoutGrowth = "idnpolicy_nogrow"
 
-func (l *lab) measureLoad(b *testing.B, t *table) {
+func (l *lab) measureFile(b *testing.B, t *table) {
 	b.Helper()
 	good := l.pick(l.registered)
 	c := alternate(*rounds,
@@ -152,6 +110,27 @@ func (l *lab) measureLoad(b *testing.B, t *table) {
 	t.atLeast("A flood of distinct invalid names, default logging: against the bare server's NXDOMAIN", bareFlood.over(refusing), 2)
 	t.atLeast("The same flood, against `acl` refusing everything", acl.over(refusing), 0.95)
 	t.note("The same flood under `on_invalid nxdomain`, against the bare server's NXDOMAIN", bareFlood.over(denying).String())
+}
+
+// measureKnot asks with the DO bit, so that each referral has its NSEC3 proof. A proxy's
+// figure leaves out the work of the Knot behind it.
+func (l *lab) measureKnot(b *testing.B, t *table) {
+	b.Helper()
+	zone := rig.Zone{Text: rig.ZoneFile(bharat, l.registered...), Sign: true, OptOut: true}
+	alone, behind := rig.Knot().Start(b, zone), rig.Knot().Start(b, zone)
+	dnsdist, forward := rig.StartDnsdist(b, behind.Peer), "forward . "+behind.Address
+	bare, ours := l.start(b, forward), l.start(b, "ready {ready}\nidnpolicy {\nprimary "+behind.Address+"\ntransfers refuse\n}\n"+forward)
+	rig.Eventually(b, "the first transfer", ours.Ready)
+	referrals := func(p *rig.Process, to rig.Peer) func() float64 {
+		return contestant(b, p, to, l.pick(l.registered), "NOERROR", "-D")
+	}
+	c := alternate(*rounds, referrals(alone.Process, alone.Peer), referrals(dnsdist.Process, dnsdist.Peer),
+		referrals(bare.Process, bare.Peer), referrals(ours.Process, ours.Peer))
+	for i, name := range []string{"Knot alone", "dnsdist in front of Knot", "CoreDNS's `forward` in front of Knot", "the same with `idnpolicy` and `primary`"} {
+		t.note("CPU for a referral with NSEC3: "+name, fmt.Sprintf("%.1f µs, %s times Knot's", 1e6*c[i].mean(), c[i].over(c[0])))
+	}
+	t.note("Our CPU for that referral, against dnsdist's", c[3].over(c[1]).String())
+	t.note("The same, against `forward` without the directive", c[3].over(c[2]).String())
 }
 
 func (l *lab) measureBackends(b *testing.B, t *table) {
