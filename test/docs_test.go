@@ -5,7 +5,6 @@ package test
 import (
 	"io/fs"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -62,17 +61,12 @@ func examples(t *testing.T, page string) []example {
 	return all
 }
 
-// run returns what the command prints, and whether that is as the page says. White
-// space is free, and "..." in the page stands for any text.
-func (e example) run(t *testing.T, dir string) (got string, ok bool) {
-	t.Helper()
-	cmd := exec.CommandContext(t.Context(), "sh", "-c", e.command)
-	cmd.Dir = dir
-	cmd.Env = append(os.Environ(), "PATH="+filepath.Dir(rig.Binary(t, "idnpolicy"))+":"+os.Getenv("PATH")+":/usr/sbin")
-	out, _ := cmd.CombinedOutput() // findings make it exit with 1
+// matches reports whether a command printed what the page says. White space is free,
+// and "..." in the page stands for any text.
+func (e example) matches(got string) bool {
 	squeeze := func(text string) string { return strings.Join(strings.Fields(text), " ") }
 	pattern := regexp.MustCompile(` ?\\\.\\\.\\\. ?`).ReplaceAllString(regexp.QuoteMeta(squeeze(e.want)), ".*")
-	return string(out), regexp.MustCompile("^" + pattern + "$").MatchString(squeeze(string(out)))
+	return regexp.MustCompile("^" + pattern + "$").MatchString(squeeze(got))
 }
 
 // manualDir returns a directory that has the examples, as the repository's root does.
@@ -96,29 +90,15 @@ func TestTheExampleCorefile(t *testing.T) {
 	}
 }
 
-// The commands of one page run in order, in one directory. Port 1053 is the server of
-// Corefile.example.
 func TestTheCommandsOfTheManual(t *testing.T) {
 	for _, page := range pages(t) {
-		all := examples(t, page)
-		if len(all) == 0 {
-			continue
+		if all := examples(t, page); len(all) > 0 {
+			t.Run(page, func(t *testing.T) {
+				terminal := newTerminal(t)
+				for _, e := range all {
+					terminal.enter(e)
+				}
+			})
 		}
-		t.Run(page, func(t *testing.T) {
-			dir := manualDir(t)
-			var server *rig.Server
-			for _, e := range all {
-				if strings.Contains(e.command, "-p 1053") {
-					testenv.Program(t, "dig")
-					if server == nil {
-						server = startExample(t, dir)
-					}
-					e.command = strings.ReplaceAll(e.command, "-p 1053", "-p "+server.Port)
-				}
-				if got, ok := e.run(t, dir); !ok {
-					t.Errorf("$ %s\ngot:\n%s\nwant:\n%s", e.command, got, e.want)
-				}
-			}
-		})
 	}
 }
