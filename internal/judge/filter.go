@@ -61,7 +61,7 @@ func (f *Filter) Survey(r *lists.Record) {
 			f.Protect(r.Host)
 		}
 	}
-	if r.Owner == f.lastOwner {
+	if r.Owner == f.lastOwner || !dnsname.IsSubDomain(f.apex, r.Owner) {
 		return
 	}
 	f.lastOwner = r.Owner

@@ -26,13 +26,13 @@ func cpuTime(work func()) float64 {
 }
 
 // BenchmarkMillion gives the ledger's CPU time as shares of a load, which is
-// reading a list of 1,000,000 names and building their registry.
+// reading a zone file of 1,000,000 delegations and building their registry.
 func BenchmarkMillion(b *testing.B) {
 	words := testenv.Devanagari.Words(1_000_000, 1)
 	for i, word := range words {
-		words[i] = ascii(word) + "." + zone
+		words[i] = ascii(word) + " NS ns1.example.\n\tNS ns2.example.\n"
 	}
-	list := testenv.Write(b, newPath(b), strings.Join(words, "\n"))
+	list := testenv.Write(b, newPath(b), "$ORIGIN "+zone+"\n$TTL 60\n"+strings.Join(words, ""))
 	for b.Loop() {
 		var r *idnpolicy.Registry
 		load := cpuTime(func() {

@@ -38,6 +38,9 @@ func (d *Dates) Add(label string, created time.Time) {
 	}
 }
 
+// Has reports whether an A-label has a date.
+func (d *Dates) Has(label string) bool { return d.since(label) != undated }
+
 func (d *Dates) since(label string) int64 {
 	if d.labels != nil {
 		if entry, found := d.labels.Find([]byte(label)); found {
@@ -92,6 +95,7 @@ func Export(w io.Writer, zones []DatedZone, now time.Time) (juniors int, err err
 	for _, zone := range zones {
 		h := newHistory(zone.Name)
 		h.clock, h.seniors = h.clock.at(now), zone.Dates.Juniors(zone.Registry)
+		h.table.grow(zone.Registry.Len())
 		for label := range zone.Registry.Labels() {
 			h.table.set([]byte(label), standing{since: zone.Dates.since(label), registered: true, invalid: !isValid(zone.Registry, label)})
 		}

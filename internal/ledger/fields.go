@@ -80,11 +80,11 @@ func (f *fields) time() int64 {
 	return t.Unix()
 }
 
-func (f *fields) seconds() int64 {
+func (f *fields) number() int64 {
 	field := f.next()
 	n, err := strconv.ParseUint(string(field), 10, 32)
 	if err != nil {
-		f.fail("a number of seconds", field)
+		f.fail("a number", field)
 	}
 	return int64(n)
 }

@@ -162,7 +162,7 @@ func FuzzRead(f *testing.F) {
 	r := registry(pata, patta, kitab)
 	f.Fuzz(func(t *testing.T, text []byte) {
 		for _, text := range [][]byte{text, withChecksums(text)} {
-			found, err := readAll(bytes.NewReader(text), "file")
+			found, err := readAll(bytes.NewReader(text), int64(len(text)), "file")
 			if err != nil {
 				if !strings.HasPrefix(err.Error(), "file:") {
 					t.Fatalf("the error names no line: %v", err)
@@ -171,7 +171,7 @@ func FuzzRead(f *testing.F) {
 			}
 			var written bytes.Buffer
 			_, _ = writeAll(&written, found.zones)
-			again, err := readAll(bytes.NewReader(written.Bytes()), "rewritten")
+			again, err := readAll(bytes.NewReader(written.Bytes()), int64(written.Len()), "rewritten")
 			must(t, err)
 			want := (&Ledger{zones: found.zones}).Record(zone, r, start)
 			expect(t, "after a rewrite", (&Ledger{zones: again.zones}).Record(zone, r, start), want)

@@ -46,10 +46,11 @@ func (h *history) differences(r *idnpolicy.Registry, validity bool) iter.Seq[str
 	}
 	var labels []string
 	stays := make([]bool, len(h.table.standings))
+	next := 0
 	for label := range r.Labels() {
-		i, found := h.table.index(label)
+		i, found := h.table.index(label, next)
 		if found {
-			stays[i] = true
+			stays[i], next = true, i+1
 		}
 		if !found || !h.table.standings[i].registered || validity && h.table.standings[i].invalid == isValid(r, label) {
 			labels = append(labels, label)
@@ -136,6 +137,9 @@ func (h *history) record(r *idnpolicy.Registry, changed iter.Seq[string], now ti
 	}
 	h.clock, h.loaded = next, true
 
+	if len(h.table.standings) == 0 {
+		h.table.grow(r.Len())
+	}
 	var octets []byte
 	for label := range changed {
 		old, known := h.table.get(label)

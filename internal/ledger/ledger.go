@@ -8,6 +8,7 @@ package ledger
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"iter"
 	"os"
@@ -42,7 +43,7 @@ func Open(path string) (*Ledger, error) {
 	if err != nil {
 		return nil, err
 	}
-	found, err := readAll(f.handle, path)
+	found, err := readAll(f.handle, f.end, path)
 	if err != nil {
 		_ = f.handle.Close()
 		return nil, err
@@ -79,7 +80,11 @@ func Read(path string) (*Ledger, error) {
 		return nil, err
 	}
 	defer handle.Close()
-	found, err := readAll(handle, path)
+	size, err := handle.Seek(0, io.SeekEnd)
+	if err != nil {
+		return nil, err
+	}
+	found, err := readAll(handle, size, path)
 	if err != nil {
 		return nil, err
 	}

@@ -7,10 +7,12 @@ import (
 	"fmt"
 	"hash/crc32"
 	"io"
-	"math"
 	"strings"
 	"time"
 )
+
+// shortLine is the length of the line for a dated label of one letter.
+const shortLine = 29
 
 // contents is the complete loads of a file.
 type contents struct {
@@ -28,11 +30,13 @@ type parser struct {
 	// load is the zone whose load has begun and not ended.
 	load *history
 	sum  uint32
+	// room is the most labels that the file's size leaves to be announced.
+	room int64
 }
 
 // readAll reads a ledger, leaving out a last load that was cut short.
-func readAll(file io.ReaderAt, path string) (contents, error) {
-	p, err := parse(io.NewSectionReader(file, 0, math.MaxInt64), path)
+func readAll(file io.ReaderAt, size int64, path string) (contents, error) {
+	p, err := parse(io.NewSectionReader(file, 0, size), path)
 	if err == nil && p.load != nil {
 		// Reading twice after a crash is cheaper than holding back each load's lines.
 		p, err = parse(io.NewSectionReader(file, 0, p.size), path)
@@ -40,8 +44,8 @@ func readAll(file io.ReaderAt, path string) (contents, error) {
 	return p.contents, err
 }
 
-func parse(r io.Reader, path string) (*parser, error) {
-	p := &parser{contents: contents{zones: map[string]*history{}}}
+func parse(r *io.SectionReader, path string) (*parser, error) {
+	p := &parser{contents: contents{zones: map[string]*history{}}, room: r.Size() / shortLine}
 	in := bufio.NewReaderSize(r, 1<<16)
 	var offset int64
 	for number := 1; ; number++ {
@@ -141,11 +145,11 @@ func (p *parser) parseHeading(f *fields) error {
 	h := heading{zone: string(f.name("a zone", maxName))}
 	h.clock.wall = f.time()
 	f.needKey("age=")
-	h.clock.age = time.Duration(f.seconds()) * time.Second
+	h.clock.age = time.Duration(f.number()) * time.Second
 	if f.hasKey("doubt-since=") {
 		h.doubtSince = f.time()
 		f.needKey("doubt-until=")
-		h.doubtUntil = f.seconds()
+		h.doubtUntil = f.number()
 	}
 	h.lost = f.has("lost")
 	if p.zones[h.zone] == nil {
@@ -153,6 +157,11 @@ func (p *parser) parseHeading(f *fields) error {
 	}
 	p.load = p.zones[h.zone]
 	p.load.heading, p.load.written = h, h.clock.wall
+	if f.hasKey("labels=") {
+		n := min(f.number(), p.room)
+		p.room -= n
+		p.load.table.grow(int(n))
+	}
 	return f.finish()
 }
 
@@ -160,7 +169,7 @@ func (p *parser) parseLabel(f *fields) error {
 	label := f.label()
 	s := standing{since: f.time(), invalid: f.has("invalid"), registered: !f.hasKey("left=")}
 	if !s.registered {
-		s.left = uint32(f.seconds())
+		s.left = uint32(f.number())
 	}
 	senior := ""
 	if f.hasKey("senior=") {

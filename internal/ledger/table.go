@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"iter"
+	"slices"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/labelset"
 )
@@ -24,15 +25,29 @@ func (s standing) forgotten(c clock) bool {
 
 // A table maps labels to their standings.
 type table struct {
-	// labels has, as each label's reference, its index in standings.
+	// labels has, as each label's reference, its index in entries and standings.
 	labels     *labelset.Set
+	entries    []labelset.Entry
 	standings  []standing
 	registered int
 }
 
 func newTable() *table { return &table{labels: labelset.New()} }
 
-func (t *table) index(label string) (int, bool) {
+// grow makes room for n more labels, and a few later arrivals.
+func (t *table) grow(n int) {
+	const usualLength = 32
+	n += n / 32
+	t.labels.Grow(n, usualLength)
+	t.entries, t.standings = slices.Grow(t.entries, n), slices.Grow(t.standings, n)
+}
+
+// index tries guess first. Loads mostly list the labels in one order, and a right
+// guess saves a look-up that misses the processor's cache.
+func (t *table) index(label string, guess int) (int, bool) {
+	if guess < len(t.entries) && string(t.labels.Label(t.entries[guess])) == label {
+		return guess, true
+	}
 	var buf [labelset.MaxLength]byte
 	entry, found := t.labels.Find(append(buf[:0], label...))
 	if !found {
@@ -42,7 +57,7 @@ func (t *table) index(label string) (int, bool) {
 }
 
 func (t *table) get(label string) (standing, bool) {
-	i, found := t.index(label)
+	i, found := t.index(label, len(t.entries))
 	if !found {
 		return standing{}, false
 	}
@@ -55,7 +70,7 @@ func (t *table) set(label []byte, s standing) {
 	}
 	entry, found := t.labels.Find(label)
 	if !found {
-		t.labels.Add(label, int64(len(t.standings)))
+		t.entries = append(t.entries, t.labels.Add(label, int64(len(t.standings))))
 		t.standings = append(t.standings, s)
 		return
 	}
@@ -69,8 +84,8 @@ func (t *table) set(label []byte, s standing) {
 // all yields each label, which the caller must not change, and its index.
 func (t *table) all() iter.Seq2[[]byte, int] {
 	return func(yield func([]byte, int) bool) {
-		for entry := range t.labels.All() {
-			if !yield(t.labels.Label(entry), int(t.labels.Reference(entry))) {
+		for i, entry := range t.entries {
+			if !yield(t.labels.Label(entry), i) {
 				return
 			}
 		}

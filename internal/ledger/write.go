@@ -25,7 +25,7 @@ func writeAll(w io.Writer, zones map[string]*history) (lines int, err error) {
 	var line []byte
 	for _, zone := range slices.Sorted(maps.Keys(zones)) {
 		h := zones[zone]
-		line = appendHeading(line[:0], h.heading)
+		line = appendHeading(line[:0], h.heading, h.table.registered)
 		sum := crc32.ChecksumIEEE(line)
 		_, _ = out.Write(line)
 		for label, i := range h.table.all() {
@@ -49,11 +49,12 @@ func writeAll(w io.Writer, zones map[string]*history) (lines int, err error) {
 // appendLoad appends a heading, the lines of its labels, and their checksum.
 func appendLoad(dst []byte, h heading, labels []byte) []byte {
 	start := len(dst)
-	dst = append(appendHeading(dst, h), labels...)
+	dst = append(appendHeading(dst, h, 0), labels...)
 	return appendEnd(dst, crc32.ChecksumIEEE(dst[start:]))
 }
 
-func appendHeading(dst []byte, h heading) []byte {
+// appendHeading may announce how many labels follow, so that a reader can make room.
+func appendHeading(dst []byte, h heading, labels int) []byte {
 	dst = appendName(append(dst, "zone "...), []byte(h.zone))
 	dst = appendTime(append(dst, ' '), h.clock.wall)
 	dst = fmt.Appendf(dst, " age=%d", h.clock.seconds())
@@ -63,6 +64,9 @@ func appendHeading(dst []byte, h heading) []byte {
 	}
 	if h.lost {
 		dst = append(dst, " lost"...)
+	}
+	if labels > 0 {
+		dst = fmt.Appendf(dst, " labels=%d", labels)
 	}
 	return append(dst, '\n')
 }
