@@ -50,7 +50,12 @@ var (
 
 // parseDate reads a cell. A time with no zone is in the given one.
 func parseDate(cell string, zone *time.Location) date {
-	if t, err := time.Parse(time.RFC3339, cell); err == nil {
+	// The usual spellings go the fast way.
+	layout := time.RFC3339
+	if len(cell) == len(time.DateOnly) || len(cell) == len(time.DateTime) {
+		layout = time.DateTime[:len(cell)]
+	}
+	if t, err := time.ParseInLocation(layout, cell, zone); err == nil {
 		return exactly(t)
 	}
 	text := weekday.ReplaceAllString(simplifyDate(cell), "")

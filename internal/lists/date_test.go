@@ -86,7 +86,7 @@ func TestTheWholeFileDecidesTheOrderOfDayAndMonth(t *testing.T) {
 		header + "ख,13/04/2020\n" + doubtful + "ग,04/13/2020\n":   `list:4: day and month are in one order in "04/13/2020", and in the other order in "13/04/2020" on line 2`,
 		"Domain,Created (DD/MM/YYYY)\n" + "ग,04/13/2020\n":        "list:2: day and month are in one order",
 	} {
-		if got := created(content); got != want && !(strings.HasPrefix(want, "list:") && strings.HasPrefix(got, want)) {
+		if got := created(content); got != want && (!strings.HasPrefix(want, "list:") || !strings.HasPrefix(got, want)) {
 			t.Errorf("%.80q:\ngot  %.200s\nwant %.200s", content, got, want)
 		}
 		entries, err := readAll(only(strings.NewReader(content)), "list")

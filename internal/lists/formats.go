@@ -48,7 +48,7 @@ func checkSignature(start []byte) error {
 
 // Text in these formats can have names between commas, and would load in part.
 var (
-	startsJSON   = regexp.MustCompile(`^\s*(\[\s*)*(\{\s*(["'][^"']|\}|$)|\[\s*(["'][^"']|\]|$|(-?\d+|null)\s*,))`)
+	startsJSON   = regexp.MustCompile(`^\s*(\[\s*)*(\{\s*(["'][^"']|\}?\s*$)|\[\s*(["'][^"']|\]?\s*$|(-?\d+|null)\s*,))`)
 	startsMarkup = regexp.MustCompile(`^\s*<(\?xml|!(?i:doctype)|!--|[A-Za-z][\w:-]*(>|\s+[\w:-]+=))`)
 	startsSQL    = regexp.MustCompile(`^(?i:INSERT INTO .*(\(|VALUES)|CREATE TABLE .*\(|COPY .* FROM stdin;)`)
 )

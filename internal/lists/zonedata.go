@@ -50,13 +50,14 @@ func shapeOf(rrtype uint16) string {
 var errDoesNotFit = errors.New("the data does not fit the type")
 
 // readData checks the data of r, takes what we need from it, and makes its names
-// absolute. It reports whether the data was understood.
-func (r *Record) readData(origin zoneName) (understood bool, err error) {
-	if len(r.data) == 0 && r.Type != dns.TypeAPL {
+// absolute. It reports whether the data was understood. A line that is padded may
+// have empty data, such as a TXT from an empty field of a database.
+func (r *Record) readData(origin zoneName, padded bool) (understood bool, err error) {
+	if len(r.data) == 0 && r.Type != dns.TypeAPL && (!padded || !r.parseFully()) {
 		return false, fmt.Errorf("the %s record has no data; the file may be incomplete", r.typeName)
 	}
 	shape, misfit := shapeOf(r.Type), errDoesNotFit
-	if shape != "" && r.data[0] != `\#` {
+	if shape != "" && len(r.data) > 0 && r.data[0] != `\#` {
 		if misfit = r.fit(shape, origin); misfit == nil {
 			return true, nil
 		}

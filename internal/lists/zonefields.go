@@ -21,6 +21,8 @@ type statement struct {
 	fields []string
 	// indented is set if the owner is left out.
 	indented bool
+	// padded is set if anything, even a space, follows the last field.
+	padded bool
 	// quotesLines is set if a quote runs over the end of a line.
 	quotesLines bool
 	Place
@@ -63,6 +65,7 @@ func (s *fieldScanner) next() (bool, error) {
 			return false, s.lines.place(line.Number).errorf("%w", err)
 		}
 		if len(s.fields) > 0 && s.parentheses == 0 && !s.inQuote {
+			s.padded = !strings.HasSuffix(line.Text, s.fields[len(s.fields)-1])
 			return true, nil
 		}
 	}

@@ -127,7 +127,7 @@ func (z *zoneScanner) parseRecord(s *statement, in *scope) error {
 	if err := r.readHeader(fields); err != nil || r.Type == dns.TypeTSIG {
 		return err
 	}
-	understood, err := r.readData(in.origin)
+	understood, err := r.readData(in.origin, s.padded)
 	if err != nil {
 		return err
 	}
@@ -144,6 +144,9 @@ func (in *scope) setOwner(field string) (err error) {
 	}
 	if !utf8.ValidString(field) {
 		return errNotUTF8
+	}
+	if strings.ContainsFunc(field, func(r rune) bool { return r < ' ' }) {
+		return fmt.Errorf("the owner %s has a control character, such as grep --color leaves; remove it", quote(field))
 	}
 	in.ownerField = field
 	in.owner, err = in.origin.complete(field)
@@ -184,7 +187,7 @@ func (z *zoneScanner) inherit(r *Record) {
 		r.ttl = z.defaultTTL
 	case z.lastTTL.known:
 		r.ttl = z.lastTTL
-	case r.Type == dns.TypeSOA: // BIND then takes the SOA's last field
+	case r.Type == dns.TypeSOA && len(r.data) > 0: // BIND then takes the SOA's last field
 		z.defaultTTL, _ = parseTTL(r.data[len(r.data)-1])
 		r.ttl = z.defaultTTL
 	}
