@@ -2,7 +2,6 @@ package lists
 
 import (
 	"bufio"
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -44,10 +43,7 @@ type Lines struct {
 	notUTF8   error
 	// first holds the first lines that are not blank or comments, even if one is at fault.
 	first []Line
-	// endsMidLine is set if the last line had no line end.
-	endsMidLine bool
-
-	afterCR, discarding bool
+	lineSplitter
 }
 
 // NewLines reads from r. The file's name is for messages.
@@ -172,55 +168,4 @@ func endsMidCharacter(text string) bool {
 		}
 	}
 	return false
-}
-
-// split is a bufio.SplitFunc. It gives the start of an overlong line as soon as
-// the limit is passed, and then discards the rest.
-func (l *Lines) split(data []byte, atEOF bool) (advance int, token []byte, err error) {
-	for advance < len(data) {
-		rest := data[advance:]
-		if afterCR := l.afterCR; afterCR {
-			if l.afterCR = false; rest[0] == '\n' {
-				advance++
-				continue
-			}
-		}
-		end := lineEnd(rest)
-		switch {
-		case end >= 0 && l.discarding:
-			l.afterCR, l.discarding = rest[end] == '\r', false
-			advance += end + 1
-		case end >= 0:
-			l.afterCR = rest[end] == '\r'
-			return advance + end + 1, rest[:end], nil
-		case l.discarding:
-			return len(data), nil, nil
-		case len(rest) > maxLine || atEOF:
-			l.discarding, l.endsMidLine = true, string(rest) != "\x1A"
-			return len(data), rest, nil
-		default:
-			return advance, nil, nil
-		}
-	}
-	return advance, nil, nil
-}
-
-// lineEnd finds the first CR or LF, several times faster than bytes.IndexAny. It
-// looks in steps, so that a file with only one of the two is not searched far.
-func lineEnd(data []byte) int {
-	const step = 256
-	for start := 0; start < len(data); start += step {
-		part := data[start:min(start+step, len(data))]
-		end := bytes.IndexByte(part, '\n')
-		if end >= 0 {
-			part = part[:end]
-		}
-		if cr := bytes.IndexByte(part, '\r'); cr >= 0 {
-			end = cr
-		}
-		if end >= 0 {
-			return start + end
-		}
-	}
-	return -1
 }

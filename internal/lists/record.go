@@ -51,10 +51,12 @@ func (r Record) AppendText(dst []byte) []byte {
 		dst = append(strconv.AppendUint(dst, uint64(r.ttl.seconds), 10), '\t')
 	}
 	dst = append(append(append(dst, r.class...), '\t'), r.typeName...)
-	separator := byte('\t')
-	for _, field := range r.data {
-		dst = append(append(dst, separator), field...)
-		separator = ' '
+	dst = append(dst, '\t')
+	for i, field := range r.data {
+		if i > 0 {
+			dst = append(dst, ' ')
+		}
+		dst = append(dst, field...)
 	}
 	return append(dst, '\n')
 }

@@ -38,14 +38,6 @@ func (z *zoneScanner) obey(s *statement, in *scope) error {
 	return s.errorf("%s cannot be followed by %s", directive, quote(strings.Join(arguments, " ")))
 }
 
-func (in *scope) setOrigin(field string, place Place) (err error) {
-	in.ownerField = "" // the same text now means another name
-	if in.origin, err = in.origin.complete(field); err != nil {
-		return place.errorf("%w", err)
-	}
-	return nil
-}
-
 // include reads a file whose path starts from the file that names it.
 func (z *zoneScanner) include(s *statement, in scope) error {
 	if in.depth++; in.depth > maxIncludeDepth {

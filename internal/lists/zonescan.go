@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/miekg/dns"
 
@@ -30,14 +29,6 @@ type zoneScanner struct {
 	// strangeTypes were not understood, first at strangePlace.
 	strangeTypes []string
 	strangePlace Place
-}
-
-// A scope is what an included file inherits, and cannot change for its parent.
-type scope struct {
-	origin, owner zoneName
-	// ownerField is the text that gave owner, so that a repeat costs nothing.
-	ownerField string
-	depth      int
 }
 
 func (r Reader) scanZone(lines *Lines, visit func(*Record) error) error {
@@ -138,21 +129,6 @@ func (z *zoneScanner) parseRecord(s *statement, in *scope) error {
 	return nil
 }
 
-func (in *scope) setOwner(field string) (err error) {
-	if field == in.ownerField {
-		return nil
-	}
-	if !utf8.ValidString(field) {
-		return errNotUTF8
-	}
-	if strings.ContainsFunc(field, func(r rune) bool { return r < ' ' }) {
-		return fmt.Errorf("the owner %s has a control character, such as grep --color leaves; remove it", quote(field))
-	}
-	in.ownerField = field
-	in.owner, err = in.origin.complete(field)
-	return err
-}
-
 // readHeader reads the TTL and the class, which may be in either order, and the type.
 func (r *Record) readHeader(fields []string) error {
 	for i, field := range fields {
@@ -187,7 +163,7 @@ func (z *zoneScanner) inherit(r *Record) {
 		r.ttl = z.defaultTTL
 	case z.lastTTL.known:
 		r.ttl = z.lastTTL
-	case r.Type == dns.TypeSOA && len(r.data) > 0: // BIND then takes the SOA's last field
+	case r.Type == dns.TypeSOA && len(r.data) > 0 && r.data[0] != `\#`: // BIND then takes the SOA's last field
 		z.defaultTTL, _ = parseTTL(r.data[len(r.data)-1])
 		r.ttl = z.defaultTTL
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/miekg/dns"
 
@@ -68,6 +69,17 @@ func (o zoneName) complete(text string) (zoneName, error) {
 		return zoneName{written, written}, nil
 	}
 	return newZoneName(written), nil
+}
+
+// checkOwnerText is for owners and origins. Other fields may have any octets.
+func checkOwnerText(field string) error {
+	if !utf8.ValidString(field) {
+		return errNotUTF8
+	}
+	if strings.ContainsFunc(field, func(r rune) bool { return r < ' ' }) {
+		return fmt.Errorf("the name %s has a control character, such as grep --color leaves; remove it", quote(field))
+	}
+	return nil
 }
 
 var escapedOctets = regexp.MustCompile(`\\.`)
