@@ -30,7 +30,7 @@ type console struct {
 // claimStdin fails the second time, when there would be nothing left to read.
 func (c *console) claimStdin() error {
 	if c.claimed {
-		return errors.New("standard input is needed twice; give one of the inputs as a file or as arguments")
+		return errors.New("standard input is needed twice, but can be read only once; give one of the inputs as a file or as arguments")
 	}
 	c.claimed = true
 	return nil
@@ -97,7 +97,7 @@ func (c *console) eachInput(args []string, answer func(input string)) error {
 		return err
 	}
 	if file, ok := c.stdin.(*os.File); ok && isTerminal(file) {
-		c.warnf("reading one name a line; end with Ctrl-D")
+		c.warnf("type one name on each line, and press Ctrl-D to finish")
 	}
 	lines := lists.NewLines(c.stdin, "standard input")
 	lines.Lenient = true

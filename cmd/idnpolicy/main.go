@@ -22,24 +22,29 @@ const (
 	exitTrouble  = 2
 )
 
-const description = `Hold domain names against India's IDN policies for Telugu and Dogri, or any RFC 7940 ruleset, as the idnpolicy plugin for CoreDNS does.
+const description = `Check domain names against IDN policies, in the same way as the idnpolicy plugin for CoreDNS. The built-in policies are telugu, dogri and devanagari. Any RFC 7940 ruleset can be a policy too.
 
 Examples:
 
 	idnpolicy check किताब.भारत xn--11b7f
+	idnpolicy check --conf Corefile कित्ताब.भारत
 	idnpolicy variants అర్థం
 	idnpolicy audit --zone भारत names.csv
+	idnpolicy replay --conf Corefile monday.pcap
+	idnpolicy export zone bharat.zone > filtered.zone
+	idnpolicy export ledger --zone भारत names.csv > ledger.txt
 	idnpolicy export rpz --zone भारत names.csv > variants.rpz
 	idnpolicy export lgr dogri > dogri.xml
 
-It exits with 0 if it found nothing wrong, 1 if it did, and 2 on an error.`
+The exit status is 0 if nothing is wrong, 1 if the command found a problem with a name, and 2 after an error.`
 
 type commandLine struct {
 	Version kong.VersionFlag `help:"Show the version."`
 
-	Check    checkCommand    `cmd:"" help:"Say whether the server would let names pass, and why not."`
-	Variants variantsCommand `cmd:"" help:"List what a registration would block."`
-	Audit    auditCommand    `cmd:"" help:"Find what in a zone or a list is invalid or collides."`
+	Check    checkCommand    `cmd:"" help:"Show whether the server would let a name pass, and if not, why."`
+	Variants variantsCommand `cmd:"" help:"List the look-alikes that a registered name would block."`
+	Audit    auditCommand    `cmd:"" help:"Find the registered names in a list or a zone file that are invalid or look alike."`
+	Replay   replayCommand   `cmd:"" help:"Show what enforcement would have done to the queries in a capture or a log."`
 	Export   exportCommands  `cmd:"" help:"Write files for other software."`
 }
 
@@ -66,7 +71,7 @@ func run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 		return exitFine
 	case err != nil:
 		c.warnf("%v", err)
-		fmt.Fprintln(stderr, `See "idnpolicy --help". Put -- before a name that starts with a hyphen.`)
+		fmt.Fprintln(stderr, `For help, run "idnpolicy --help". If a name starts with a hyphen, put -- before it.`)
 		return exitTrouble
 	}
 

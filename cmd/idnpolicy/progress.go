@@ -15,21 +15,33 @@ const (
 	eraseLine        = "\r\x1b[K"
 )
 
-// open opens a file, or standard input for "-". On a terminal, reading that
-// takes long shows how far it has got.
-func (c *console) open(path string) (io.ReadCloser, error) {
+// open opens a list or a ruleset, or standard input for "-". On a terminal,
+// reading that takes long shows how far it has got.
+func (c *console) open(path string) (io.ReadCloser, error) { return c.openWith(lists.Open, path) }
+
+// openAnySize is open without the limit on the size of a list.
+func (c *console) openAnySize(path string) (io.ReadCloser, error) { return c.openWith(os.Open, path) }
+
+func (c *console) openWith(open func(string) (*os.File, error), path string) (io.ReadCloser, error) {
 	if path == "-" {
-		return c.withProgress(io.NopCloser(c.stdin), "standard input", 0), c.claimStdin()
+		return c.withProgress(io.NopCloser(c.stdin), inputName(path), 0), c.claimStdin()
 	}
-	file, err := lists.Open(path)
+	file, err := open(path)
 	if err != nil {
 		return nil, err
 	}
 	var size int64
-	if info, err := os.Stat(path); err == nil {
+	if info, err := file.Stat(); err == nil {
 		size = info.Size()
 	}
 	return c.withProgress(file, path, size), nil
+}
+
+func inputName(path string) string {
+	if path == "-" {
+		return "standard input"
+	}
+	return path
 }
 
 func (c *console) withProgress(file io.ReadCloser, name string, size int64) io.ReadCloser {
@@ -54,7 +66,7 @@ func (p *progressReader) Read(buf []byte) (int, error) {
 	if now := time.Now(); now.After(p.due) {
 		amount := fmt.Sprintf("%d MiB", p.read>>20)
 		if p.size > 0 {
-			amount = fmt.Sprintf("%d%%", 100*p.read/p.size)
+			amount = fmt.Sprintf("%d%%", min(100*p.read/p.size, 100))
 		}
 		fmt.Fprintf(p.terminal, "%sReading %s: %s", eraseLine, dnsname.Visible(p.name), amount)
 		p.due, p.shown = now.Add(progressInterval), true

@@ -22,8 +22,6 @@ type Ranking[K comparable] struct {
 type Ranked[K comparable] struct {
 	Key   K
 	Count int
-	// Exact is unset if the key may have been forgotten, and counted again from 0.
-	Exact bool
 }
 
 type entry[K comparable] struct {
@@ -48,7 +46,7 @@ func (r *Ranking[K]) Add(key K) {
 		r.forgetRareKeys()
 	}
 	r.index[key] = int32(len(r.entries))
-	r.entries = append(r.entries, entry[K]{Ranked[K]{Key: key, Count: 1, Exact: !r.estimated}, 1})
+	r.entries = append(r.entries, entry[K]{Ranked[K]{Key: key, Count: 1}, 1})
 }
 
 func (r *Ranking[K]) forgetRareKeys() {
@@ -58,7 +56,15 @@ func (r *Ranking[K]) forgetRareKeys() {
 	}
 	slices.Sort(r.weights)
 	median := r.weights[len(r.weights)/2]
-	r.entries = slices.DeleteFunc(r.entries, func(e entry[K]) bool { return e.weight <= median })
+	// Some keys of the median's weight stay. If all keys were equally rare, none would be left.
+	spared := 0
+	r.entries = slices.DeleteFunc(r.entries, func(e entry[K]) bool {
+		if e.weight == median && spared < r.capacity/10 {
+			spared++
+			return false
+		}
+		return e.weight <= median
+	})
 	clear(r.index)
 	for i := range r.entries {
 		r.entries[i].weight -= median

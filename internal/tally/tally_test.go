@@ -20,7 +20,7 @@ func TestMain(m *testing.M) {
 
 func TestARankingKeepsItsPromises(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		capacity := rapid.IntRange(1, 16).Draw(t, "capacity")
+		capacity := rapid.IntRange(1, 30).Draw(t, "capacity")
 		stream := rapid.SliceOfN(rapid.OneOf(rapid.IntRange(0, 2), rapid.IntRange(0, 500)), 50, 300).Draw(t, "stream")
 		ranking, truth := NewRanking[int](capacity), map[int]int{}
 		for _, key := range stream {
@@ -32,7 +32,7 @@ func TestARankingKeepsItsPromises(t *testing.T) {
 			t.Fatalf("got %v, estimated: %t", top, ranking.Estimated())
 		}
 		for _, r := range top {
-			if counted[r.Key] = r.Count; r.Count > truth[r.Key] || r.Exact && r.Count != truth[r.Key] {
+			if counted[r.Key] = r.Count; r.Count > truth[r.Key] || !ranking.Estimated() && r.Count != truth[r.Key] {
 				t.Errorf("got %+v, but the true count is %d", r, truth[r.Key])
 			}
 		}

@@ -51,6 +51,7 @@ func parseClient(text string) (netip.Addr, bool) {
 
 // leadingTime reads the time that BIND, syslog, journalctl or a container's
 // runtime put at the start of a line. It is zero if there is none, or no year.
+// A time with no zone is taken as it is written, as if in UTC.
 func leadingTime(line string) time.Time {
 	first, rest, _ := strings.Cut(line, " ")
 	if first == "" || first[0] < '0' || first[0] > '9' {
@@ -62,7 +63,7 @@ func leadingTime(line string) time.Time {
 		first, layouts = first+" "+second, []string{"02-Jan-2006 15:04:05", time.DateTime}
 	}
 	for _, layout := range layouts {
-		if t, err := time.ParseInLocation(layout, first, time.Local); err == nil {
+		if t, err := time.Parse(layout, first); err == nil {
 			return t.UTC()
 		}
 	}

@@ -8,19 +8,16 @@ import (
 	"strings"
 	"testing"
 	"testing/iotest"
-	"time"
 
 	dnstap "github.com/dnstap/golang-dnstap"
 	"github.com/miekg/dns"
 	"golang.org/x/text/encoding/unicode"
 )
 
-var localNoon = time.Date(2026, 12, 21, 12, 0, 0, 0, time.Local).UTC()
-
 var lines = map[string]Query{
-	`21-Dec-2026 12:00:00.000 queries: info: client @0x7f1c 192.0.2.7#5353 (A.b): query: A.b IN AAAA +E(0)K (192.0.2.53)`: {Name: "a.b.", Type: dns.TypeAAAA, Client: client4, Time: localNoon},
+	`21-Dec-2026 12:00:00.000 queries: info: client @0x7f1c 192.0.2.7#5353 (A.b): query: A.b IN AAAA +E(0)K (192.0.2.53)`: {Name: "a.b.", Type: dns.TypeAAAA, Client: client4, Time: noon},
 	`2026-12-21T12:00:00.000Z client @0x7f1c 2001:db8::7#53/key k (.): view outer: query: . IN NS -ST (::1)`:              {Name: ".", Type: dns.TypeNS, Client: client6, Time: noon},
-	`2026-12-21T12:00:00.000 client ::ffff:192.0.2.7#53: query: a\032\"\$.b IN TYPE999 +`:                                 {Name: `a\ \"$.b.`, Type: 999, Client: client4, Time: localNoon},
+	`2026-12-21T12:00:00.000 client ::ffff:192.0.2.7#53: query: a\032\"\$.b IN TYPE999 +`:                                 {Name: `a\ \"$.b.`, Type: 999, Client: client4, Time: noon},
 	`Dec 21 12:00:00 ns1 named[7]: client @0x7f1c 192.0.2.7#53 (a): query: a IN WKS + (192.0.2.53)`:                       {Name: "a.", Client: client4},
 
 	`[INFO] [2001:db8::7]:50759 - 29008 "MX IN a.b. udp 41 false 4096" NOERROR qr,rd,ra,ad 68 0.037990251s`:      {Name: "a.b.", Type: dns.TypeMX, Client: client6},

@@ -1,0 +1,126 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/report"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/traffic"
+)
+
+type replayCommand struct {
+	Files []string `arg:"" name:"file" sep:"none" help:"Captures or query logs, plain or gzipped; - is standard input."`
+
+	settingFlags
+	HTML string `name:"html" placeholder:"FILE" help:"Also write the results as one HTML page."`
+	JSON bool   `name:"json" help:"Print one JSON object on each line."`
+}
+
+// Help implements kong.HelpProvider.
+func (replayCommand) Help() string {
+	return `It reads pcap, pcapng, dnstap, BIND's query log, CoreDNS's log in text or JSON, and lines of the form NAME TYPE. It sends no queries.
+
+Without --zone or --conf, the zones are భారత్ and भारत. A violation counts even if its action is "log" or the policy is paused. The exit status is 1 if a registered name would have been denied.
+
+Examples:
+
+	idnpolicy replay --conf Corefile monday.pcap
+	idnpolicy replay --registered names.csv --html replay.html query.log.*.gz
+	xzcat monday.pcap.xz | idnpolicy replay --registered bharat.zone -`
+}
+
+// Run goes on after a file that holds no query, so that one empty file among a
+// week's captures does not cost the results of the others.
+func (cmd replayCommand) Run(c *console) error {
+	if err := cmd.checkFiles(); err != nil {
+		return err
+	}
+	if len(cmd.Zone) == 0 {
+		cmd.Zone = []string{judge.TeluguTLD, judge.DogriTLD}
+	}
+	setup, err := cmd.load(c)
+	if err != nil {
+		return err
+	}
+	srv, err := setup.newServer(cmd.Registered)
+	if err != nil {
+		return err
+	}
+
+	r, unread := newRehearsal(srv), 0
+	for _, path := range cmd.Files {
+		err := replayFile(c, path, r)
+		if err != nil && len(cmd.Files) == 1 {
+			return err
+		} else if err != nil {
+			c.warnf("%v", err)
+			unread++
+		}
+	}
+	if unread == len(cmd.Files) {
+		return errors.New("no file could be read")
+	}
+
+	results := r.results()
+	results.Run = newRun(cmd.Files, srv.zones)
+	warnOfBlindSpots(c, results)
+	if cmd.JSON {
+		printReplayJSON(c, results, r.verdict)
+	} else {
+		printReplayText(c, results)
+	}
+	c.findings = len(results.Registered) > 0
+	if err := writePage(cmd.HTML, func(w io.Writer) error { return report.WriteReplay(w, results) }); err != nil {
+		return err
+	}
+	if unread > 0 {
+		return fmt.Errorf("%s could not be read; the results cover only the others", plural(unread, "file"))
+	}
+	return nil
+}
+
+// checkFiles finds a slip in a file's name before the long work.
+func (cmd replayCommand) checkFiles() error {
+	for _, path := range cmd.Files {
+		if path == "-" {
+			continue
+		}
+		if info, err := os.Stat(path); err != nil {
+			return err
+		} else if info.IsDir() {
+			return fmt.Errorf("%s: is a directory; name the files in it", path)
+		}
+	}
+	return checkPagePath(cmd.HTML, slices.Concat(cmd.Files, cmd.Registered, cmd.AllowFile, cmd.LGR))
+}
+
+func replayFile(c *console, path string, r *rehearsal) error {
+	file, err := c.openAnySize(path)
+	if err != nil {
+		return err
+	}
+	result, err := traffic.Read(file, r.add)
+	_ = file.Close() // this erases the progress line, so it comes before any message
+	r.totals.Skipped += result.Skipped()
+	if err != nil {
+		return fmt.Errorf("%s: %w", inputName(path), err)
+	}
+	for _, skip := range result.Skips {
+		c.warnf("%s: %s", inputName(path), skip)
+	}
+	return nil
+}
+
+// warnOfBlindSpots says when a clean result means nothing.
+func warnOfBlindSpots(c *console, results report.Replay) {
+	if results.Outside == totalQueries(results) {
+		c.warnf("no query was for a name beneath the zones; name your zones with --zone or --conf")
+	}
+	if results.RegistryUnknown {
+		c.warnf("no registered names are known, so look-alikes and denied registrations cannot be found; give --registered or --conf")
+	}
+}
