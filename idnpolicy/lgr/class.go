@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/ucd"
 )
@@ -117,11 +116,11 @@ func (c *compiler) addByProperty(class codePoints, property string) error {
 	if err != nil {
 		return err
 	}
-	newer := slices.Compare(versionNumbers(c.unicodeVersion), versionNumbers(unicode.Version)) > 0
+	newer := slices.Compare(versionNumbers(c.unicodeVersion), versionNumbers(ucd.Version)) > 0
 	for _, r := range c.alphabet {
-		if newer && unicode.Is(unicode.Cn, r) {
+		if newer && !ucd.Assigned(r) {
 			return fmt.Errorf("the ruleset is for Unicode %s, and this build's Unicode %s has no properties for %U",
-				c.unicodeVersion, unicode.Version, r)
+				c.unicodeVersion, ucd.Version, r)
 		}
 		if has(r) {
 			class.add(r)

@@ -89,7 +89,8 @@ func protocolValid(r rune, fold cases.Caser) bool {
 	switch {
 	case r == '-' || slices.Contains(validByException, r):
 		return true
-	case !unicode.In(r, unicode.Ll, unicode.Lu, unicode.Lo, unicode.Nd, unicode.Lm, unicode.Mn, unicode.Mc),
+	case !ucd.Assigned(r),
+		!unicode.In(r, unicode.Ll, unicode.Lu, unicode.Lo, unicode.Nd, unicode.Lm, unicode.Mn, unicode.Mc),
 		unicode.In(r, unicode.Other_Default_Ignorable_Code_Point, unicode.Variation_Selector),
 		slices.ContainsFunc(disallowedSpans, func(sp span) bool { return sp.first <= r && r <= sp.last }):
 		return false

@@ -8,6 +8,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/lgr"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
 )
 
 func TestWhatIsMalformedStopsTheLoad(t *testing.T) {
@@ -22,6 +23,13 @@ func TestWhatIsMalformedStopsTheLoad(t *testing.T) {
 
 	for _, tc := range [][2]string{
 		{"", "1: there is no <lgr> element"},
+		{"# by <a@example.org>\nReference 1 Our list\nVersion 1 20240101\n\n0915(1);0915(1);0958(1)\n", "5: this is a text table in the form of RFC 3743"},
+		{"U+0915;;U+0916\n", "1: this is a text table in the form of RFC 3743"},
+		{"\uFEFF# Hindi\r\nU+0915|U+0916:U+0917\r\n", "2: this is a text table in the form of RFC 4290"},
+		{"  U+0915   # KA\nU+0916", "1: this is a text table in the form of RFC 4290"},
+		{"2024 was a year\n", "1: there is no <lgr> element"},
+		{data(`<scope xmlns="urn:example"/>`), "2: <scope> is not in RFC 7940's namespace"},
+		{strings.Replace(data(letters), "<data>", `<meta><scope xmlns="urn:example"><a></scope></meta><data>`, 1), "2: not well-formed XML"},
 		{"<lgr/>", "1: <lgr> is not in RFC 7940's namespace"},
 		{strings.TrimSuffix(data(letters), "</lgr>"), "3: not well-formed XML in UTF-8: unexpected EOF"},
 		{data(letters) + "\n" + data(letters), "4: <lgr>: comes after the end"},
@@ -62,7 +70,7 @@ func TestWhatIsMalformedStopsTheLoad(t *testing.T) {
 		{rule(`<rule by-ref="r"/>`), `3: <rule>: the rule "r" is not defined before this point`},
 		{rule(`<any count="2:1"/>`), `3: <any>: the count "2:1" allows no repetition`},
 		{rule(`<any count="*"/>`), `3: <any>: the count "*" is not n, n+ or n:m`},
-		{rule(`<rule count="2"><start/></rule>`), "3: <rule>: count may not apply"},
+		{rule(`<rule count="2"><anchor/></rule>`), "3: <rule>: count may not apply"},
 		{rule(`<any/><start/>`), "3: <start>: <start> must come first"},
 		{rule(`<look-ahead><any/></look-ahead>`), "3: <rule>: a context is one <anchor>"},
 		{rule(`<anchor/><anchor/>`), "3: <rule>: a context is one <anchor>"},
@@ -101,6 +109,43 @@ func TestEncodings(t *testing.T) {
 		if err := load(t, saved).Check("abc"); err != nil {
 			t.Error(err)
 		}
+	}
+}
+
+func TestAScopeInAnotherNamespace(t *testing.T) {
+	meta := `<meta><scope xmlns="urn:example" kind="x">text<part><char/></part></scope><x:scope xmlns:x="urn:example"/>` +
+		"<description>\nU+0061|U+0062\n</description></meta>"
+	p := load(t, strings.Replace(document(letters, ""), "<data>", meta+"<data>", 1))
+	if got := verdict(p.Check("abc")) + " " + verdict(p.Check("a1")); got != "valid repertoire" {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestACountAroundStartAndEnd(t *testing.T) {
+	p := load(t, document(letters, `<rule name="one-half"><choice count="1+">`+
+		`<rule><start/><class count="1+">0061-006D</class><end/></rule><rule><start/><class count="1+">006E-007A</class><end/></rule>`+
+		`</choice></rule><action disp="invalid" not-match="one-half"/>`))
+	for label, want := range map[string]string{"abc": "valid", "xyz": "valid", "abz": "lgr", "za": "lgr"} {
+		if got := verdict(p.Check(label)); got != want {
+			t.Errorf("%s: got %s, want %s", label, got, want)
+		}
+	}
+}
+
+func TestTheArabicRulesetOf2022(t *testing.T) {
+	p := load(t, testenv.Read(t, testenv.Shared(t, "lgr-cross/arabic-2022.xml")))
+	if err := p.Check("كتاب"); err != nil {
+		t.Error(err)
+	}
+	if got := verdict(p.Check("\u06A9\u062A\u0627\u0628")); got != "lgr" {
+		t.Errorf("got %s for the same word with the Persian kaf", got)
+	}
+}
+
+// U+105C0 is a letter since Unicode 16, and so under Go 1.27.
+func TestALetterNewerThanOurTablesIsRefused(t *testing.T) {
+	if got := verdict(load(t, document(`<char cp="105C0"/>`, "")).Check("\U000105C0")); got != "idna" {
+		t.Errorf("got %s", got)
 	}
 }
 

@@ -220,8 +220,10 @@ func compileCount(e *element, repeated *pattern) (*pattern, error) {
 	switch {
 	case most == 0 || most < least:
 		return nil, e.errorf("the count %q allows no repetition", e.attr("count"))
-	case repeated.hasStart || repeated.hasEnd || repeated.hasAnchor:
-		return nil, e.errorf("count may not apply to <start>, <end> or <anchor>")
+	case repeated.hasAnchor:
+		// The RFC forbids a count around <start> and <end> too. But ICANN has
+		// published rulesets that have one, and its meaning is clear.
+		return nil, e.errorf("count may not apply to an <anchor>")
 	}
 	p := newPattern(opRepeat, reusable(repeated))
 	p.least, p.most = min(least, places), min(least, places)+min(most-least, places)

@@ -1,6 +1,7 @@
 package lgr
 
 import (
+	"bufio"
 	"bytes"
 	"encoding/xml"
 	"errors"
@@ -94,7 +95,12 @@ func readDocument(r io.Reader) (*element, error) {
 	if len(raw) > maxSize {
 		return nil, lineErrorf(bytes.Count(raw, []byte("\n"))+1, "over the limit of 32 MiB a ruleset")
 	}
-	decoder := xml.NewDecoder(transform.NewReader(bytes.NewReader(raw), unicode.BOMOverride(transform.Nop)))
+	text := bufio.NewReaderSize(transform.NewReader(bytes.NewReader(raw), unicode.BOMOverride(transform.Nop)), textTableSample)
+	start, _ := text.Peek(textTableSample) // a shorter file is no error
+	if err := refuseTextTable(start); err != nil {
+		return nil, err
+	}
+	decoder := xml.NewDecoder(text)
 	decoder.CharsetReader = func(charset string, text io.Reader) (io.Reader, error) {
 		switch strings.ToLower(charset) {
 		case "utf-16", "utf-16le", "utf-16be", "us-ascii", "utf8":
@@ -110,11 +116,13 @@ func readDocument(r io.Reader) (*element, error) {
 		if errors.Is(err, io.EOF) {
 			return tree.root(line)
 		}
+		if err == nil && tree.isForeignScope(token) {
+			err = decoder.Skip()
+		} else if err == nil {
+			err = tree.add(token, line)
+		}
 		if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
 			return nil, lineErrorf(syntax.Line, "not well-formed XML in UTF-8: %s", syntax.Msg)
-		}
-		if err == nil {
-			err = tree.add(token, line)
 		}
 		if err != nil {
 			return nil, lineErrorf(line, "%w", err)
@@ -126,6 +134,13 @@ type treeBuilder struct {
 	// open starts with a holder for the document's root.
 	open     []*element
 	elements int
+}
+
+// isForeignScope reports whether token starts a <scope> in another namespace, which
+// may hold anything (section 4.3.4). Like any scope, it changes no verdict.
+func (t *treeBuilder) isForeignScope(token xml.Token) bool {
+	start, ok := token.(xml.StartElement)
+	return ok && start.Name.Local == "scope" && start.Name.Space != namespace && t.open[len(t.open)-1].name == "meta"
 }
 
 func (t *treeBuilder) add(token xml.Token, line int) error {

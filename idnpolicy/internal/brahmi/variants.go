@@ -8,6 +8,8 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/engine"
 )
 
+var _ engine.Contextual = (*Engine)(nil)
+
 // Mappings lists the swaps without their contexts.
 func (e *Engine) Mappings() []engine.Mapping {
 	var mappings []engine.Mapping
@@ -21,7 +23,15 @@ func (e *Engine) Mappings() []engine.Mapping {
 // after what it stands for. The first way keeps the code point.
 func (e *Engine) spellings(label []rune, i int) iter.Seq2[[]rune, int] {
 	return func(yield func([]rune, int) bool) {
-		if !yield(label[i:i+1], i+1) || e.classAt(label, i)&startsEntry == 0 {
+		if yield(label[i:i+1], i+1) {
+			e.replacementsAt(label, i)(yield)
+		}
+	}
+}
+
+func (e *Engine) replacementsAt(label []rune, i int) iter.Seq2[[]rune, int] {
+	return func(yield func([]rune, int) bool) {
+		if e.classAt(label, i)&startsEntry == 0 {
 			return
 		}
 		for _, s := range e.swaps[label[i]] {
@@ -45,6 +55,15 @@ func (e *Engine) holds(when Context, label []rune, start, end int) bool {
 		return hyphenMayStart(label, start)
 	}
 	return true
+}
+
+// Replacements implements engine.Contextual.
+func (e *Engine) Replacements(registered []rune, visit func(start, end int, text []rune)) {
+	for i := range registered {
+		for text, end := range e.replacementsAt(registered, i) {
+			visit(i, end, text)
+		}
+	}
 }
 
 // Blocks reports whether swaps that do not overlap turn registered into label.

@@ -19,6 +19,14 @@ import (
 	"golang.org/x/text/unicode/rangetable"
 )
 
+// Version is the Unicode version of properties.txt. The tables of Go and x/text
+// follow the Go release instead, and may be newer.
+const Version = "15.0.0"
+
+// Assigned reports whether Version has the code point. A label with any other is
+// refused, so that no verdict rests on a character that only some tables know.
+func Assigned(r rune) bool { return unicode.Is(rangetable.Assigned(Version), r) }
+
 //go:embed properties.txt
 var generated string
 
