@@ -87,11 +87,11 @@ func (l *loader) fileJob(setting fileSetting, load func(context.Context, lists.R
 }
 
 func (l *loader) loadRulesets(_ context.Context, reader lists.Reader) error {
-	policies, err := judge.LoadPolicies(l.builtIn, l.rulesets.paths, reader.Open)
+	policies, err := judge.LoadRulesets(l.rulesets.paths, reader.Open)
 	if err != nil {
 		return err
 	}
-	l.settings.Policies = policies
+	l.settings.Policies = slices.Concat(l.builtIn, policies)
 	l.applySettings()
 	return nil
 }

@@ -61,7 +61,7 @@ var mistakes = []struct {
 	want       string
 }{
 	{"idnpolicy {\npolcy dogri\n}", 2, `unknown setting "polcy"; use one of allow, allow_file, ascii,`},
-	{"idnpolicy {\npolicy hindi\n}", 2, `policy: unknown policy "hindi"; use telugu or dogri`},
+	{"idnpolicy {\npolicy hindi\n}", 2, `policy: unknown policy "hindi"; use telugu, dogri or devanagari`},
 	{"idnpolicy {\npolicy\n}", 2, "write policy telugu|dogri..."},
 	{"idnpolicy {\non_invalid drop\n}", 2, `on_invalid: unknown action "drop"; use refuse, nxdomain or log`},
 	{"idnpolicy {\non_variant log refuse\n}", 2, "write on_variant refuse|nxdomain|log"},

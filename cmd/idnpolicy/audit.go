@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"context"
 	"maps"
 	"slices"
 	"strings"
@@ -50,11 +49,11 @@ func (n invalidName) name() string { return dnsname.Join(n.label, n.zone.Name) }
 func (n invalidName) violation() *idnpolicy.Error { return n.zone.Judge(n.name()).Violation }
 
 type audit struct {
-	collector *judge.Collector
-	zones     []*judge.Zone
-	invalid   []invalidName
-	origins   map[origin]*origin
-	summary   summaryRecord
+	names   *gathering
+	zones   []*judge.Zone
+	invalid []invalidName
+	origins map[origin]*origin
+	summary summaryRecord
 }
 
 type invalidRecord struct {
@@ -96,12 +95,12 @@ func (cmd auditCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
-	a := audit{collector: setup.newCollector(), origins: map[origin]*origin{}, summary: summaryRecord{Kind: "summary", Rules: map[idnpolicy.Rule]int{}}}
-	a.collector.Invalid = a.addInvalid
-	if err := setup.collect(a.collector, cmd.Registered, cmd.Files); err != nil {
+	a := audit{names: setup.newGathering(), origins: map[origin]*origin{}, summary: summaryRecord{Kind: "summary", Rules: map[idnpolicy.Rule]int{}}}
+	a.names.invalid = a.addInvalid
+	a.zones, err = a.names.gather(cmd.Registered, cmd.Files)
+	if err != nil {
 		return err
 	}
-	a.zones = a.collector.Finish()
 	for _, zone := range a.zones {
 		a.summary.Names += zone.Registry.Len()
 	}
@@ -134,7 +133,7 @@ func (a *audit) addInvalid(zone *judge.Zone, e lists.Entry, violation *idnpolicy
 // eachCollision finds the pairs anew, as there can be more of them than of names.
 func (a *audit) eachCollision(visit func(*judge.Zone, [2]lists.Entry)) {
 	for _, zone := range a.zones {
-		for pair := range a.collector.Collisions(context.Background(), zone) {
+		for pair := range a.names.collisions(zone) {
 			visit(zone, pair)
 		}
 	}

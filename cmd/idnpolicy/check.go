@@ -11,8 +11,7 @@ type checkCommand struct {
 	Names []string `arg:"" optional:"" name:"name" sep:"none" help:"Labels or full names, in Unicode or ASCII. Default: one a line from standard input."`
 
 	settingFlags
-	Labels string `enum:"registered,all" default:"registered" placeholder:"registered|all" help:"Whether deeper labels are checked too."`
-	JSON   bool   `name:"json" help:"Print an object a line."`
+	JSON bool `name:"json" help:"Print an object a line."`
 }
 
 // Help implements kong.HelpProvider.
@@ -45,7 +44,6 @@ func (cmd checkCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
-	setup.settings.AllLabels = cmd.Labels == "all"
 	srv, err := setup.newServer(cmd.Registered)
 	if err != nil {
 		return err

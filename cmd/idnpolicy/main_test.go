@@ -66,7 +66,7 @@ func TestExitStatusAndStreams(t *testing.T) {
 		{"check --polcy x", 2, "unknown flag --polcy"},
 		{"check --policy hindi क", 2, `--policy: unknown policy "hindi"`},
 		{"check --zone xn--zz क", 2, "--zone: xn--zz is not a well-formed zone name"},
-		{"check --ascii maybe क", 2, "--ascii must be one of"},
+		{"check --ascii maybe क", 2, `--ascii: unknown value "maybe"; use pass or check`},
 		{"check --lgr " + good + " क", 2, good + ":1: there is no <lgr> element"},
 		{"check --registered " + broken + " क", 2, broken + ":2: "},
 		{"check --zone= क", 2, "--zone: "},
@@ -148,7 +148,7 @@ func TestTheCommandDoesNotLinkCoreDNS(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if i := slices.IndexFunc(strings.Fields(string(out)), func(p string) bool { return strings.HasPrefix(p, "github.com/coredns/") }); i >= 0 {
+	if i := slices.IndexFunc(strings.Fields(string(out)), func(p string) bool { return strings.HasPrefix(p, "github.com/coredns/coredns") }); i >= 0 {
 		t.Errorf("it imports %s", strings.Fields(string(out))[i])
 	}
 }

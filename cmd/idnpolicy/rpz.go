@@ -27,7 +27,7 @@ Example:
 
 // Run writes the policy zone.
 func (cmd rpzCommand) Run(c *console) error {
-	if len(cmd.Zone) == 0 {
+	if len(cmd.Zone) == 0 && cmd.Conf == "" {
 		return errors.New("export rpz needs --zone, the zone under which the names are registered")
 	}
 	setup, err := cmd.load(c)

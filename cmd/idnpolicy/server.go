@@ -15,24 +15,31 @@ type server struct {
 	open  bool
 	names []string
 	zones []*judge.Zone
+	// unknown holds the zones for which nothing said which names are registered.
+	unknown map[string]bool
 }
 
+// newServer takes the registered names from --registered and from files. With
+// --conf, a zone that has none there takes them from its source in the Corefile.
 func (s *setup) newServer(files ...[]string) (*server, error) {
-	collector := s.newCollector()
-	if err := s.collect(collector, files...); err != nil {
+	g := s.newGathering()
+	g.shareBareLabels = true
+	zones, err := g.gather(files...)
+	if err != nil {
 		return nil, err
 	}
-	srv := &server{open: len(s.zones) == 0}
-	if srv.open {
-		if err := collector.ShareBareLabels(); err != nil {
-			return nil, err
-		}
-	}
-	srv.zones = collector.Finish()
-	for _, zone := range srv.zones {
+	srv := &server{open: len(s.zones) == 0, zones: zones, unknown: map[string]bool{}}
+	for _, zone := range zones {
 		srv.names = append(srv.names, zone.Name)
+		srv.unknown[zone.Name] = !g.knowsNamesOf(zone)
 	}
 	return srv, nil
+}
+
+// knowsNamesOf reports whether anything said which names are registered in a zone.
+// If not, no variant was looked for there.
+func (s *server) knowsNamesOf(zone *judge.Zone) bool {
+	return !s.unknown[s.names[judge.Governing(s.names, zone.Name)]]
 }
 
 // A ruling is a verdict, and the zone that gave it. The zone is nil for a name
@@ -82,12 +89,13 @@ func (s *server) ruleFullName(name string) ruling {
 		}
 		return ruling{Verdict: judge.Verdict{Outcome: judge.ASCII}}
 	}
-	zone := *s.zones[i]
-	if zone.Name == dnsname.Root {
-		// No list has names under this last label, so only bare labels are registered there.
-		labels, _ := dnsname.CutLast(name)
-		zone.Name = name[len(labels):]
+	if s.names[i] != dnsname.Root {
+		return ruleIn(s.zones[i], name)
 	}
+	// No list has names under this last label, so only bare labels are registered there.
+	zone := *s.zones[i]
+	labels, _ := dnsname.CutLast(name)
+	zone.Name = name[len(labels):]
 	return ruleIn(&zone, name)
 }
 

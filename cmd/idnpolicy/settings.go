@@ -1,93 +1,177 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
-	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/config"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/watch"
 )
 
-// settingFlags are the Corefile's settings, as flags. All but --ascii may repeat.
+// settingFlags are the Corefile's settings, as flags. Those for policies, zones and lists may repeat.
 type settingFlags struct {
-	Zone       []string `placeholder:"ZONE" sep:"none" help:"A zone under which names are registered. Default: each name's last label."`
-	Policy     []string `placeholder:"telugu|dogri" help:"A built-in policy. Default: Telugu under భారత్, Dogri under भारत, both elsewhere."`
-	LGR        []string `name:"lgr" placeholder:"FILE" sep:"none" help:"An RFC 7940 ruleset. Naming any policy or ruleset replaces the default."`
-	Registered []string `placeholder:"FILE" sep:"none" help:"A list or a zone file of registered names."`
-	AllowFile  []string `placeholder:"FILE" sep:"none" help:"A list of names that always pass."`
-	ASCII      string   `name:"ascii" enum:"pass,check" default:"pass" placeholder:"pass|check" help:"Whether plain ASCII labels are judged too."`
+	Conf        string   `placeholder:"COREFILE" help:"Take the zones, the settings and the registered names from this Corefile. Any other flag replaces that setting."`
+	Zone        []string `placeholder:"ZONE" sep:"none" help:"A zone under which names are registered. Default: the last label of each name."`
+	Policy      []string `placeholder:"telugu|dogri|devanagari" help:"A built-in policy. Default: Telugu under భారత్, Dogri under भारत, both elsewhere."`
+	LGR         []string `name:"lgr" placeholder:"FILE" sep:"none" help:"An RFC 7940 ruleset. Naming any policy or ruleset replaces the default."`
+	VariantLGR  []string `name:"variant-lgr" placeholder:"FILE" sep:"none" help:"A ruleset that only blocks variants. It makes no label valid."`
+	Variants    string   `placeholder:"blocked|all" help:"With all, variants that a ruleset reserves for the holder are blocked too. Default: blocked."`
+	Registered  []string `placeholder:"FILE" sep:"none" help:"A list or a zone file of registered names."`
+	Column      string   `placeholder:"NAME|NUMBER" help:"The column of a table that holds the names: its heading, or its number from 1."`
+	AllowFile   []string `placeholder:"FILE" sep:"none" help:"A list of names that always pass."`
+	ASCII       string   `name:"ascii" placeholder:"pass|check" help:"With check, plain ASCII labels must meet the policy too. Default: pass."`
+	Labels      string   `placeholder:"registered|all" help:"With all, labels below the registered one are checked too. Default: registered."`
+	Ledger      string   `placeholder:"FILE" help:"The ledger that says which of two colliding names came first."`
+	OnCollision string   `placeholder:"pass|log|refuse|nxdomain" help:"What happens to the later of two colliding names. Default: pass."`
 }
 
-// A setup is the flags, with their files read, apart from the registered names.
+// apply gives s the value of each flag that was used.
+func (f settingFlags) apply(s *config.Settings) error {
+	for _, flag := range []struct {
+		setting string
+		args    []string
+	}{
+		{"policy", f.Policy}, {"lgr", f.LGR}, {"variant_lgr", f.VariantLGR}, {"allow_file", f.AllowFile},
+		{"variants", given(f.Variants)}, {"column", given(f.Column)}, {"ascii", given(f.ASCII)}, {"labels", given(f.Labels)},
+		{"ledger", given(f.Ledger)}, {"on_collision", given(f.OnCollision)},
+	} {
+		if len(flag.args) == 0 {
+			continue
+		}
+		if err := config.Set(s, flag.setting, flag.args...); err != nil {
+			return fmt.Errorf("--%s: %w", strings.ReplaceAll(flag.setting, "_", "-"), err)
+		}
+	}
+	return nil
+}
+
+func given(value string) []string {
+	if value == "" {
+		return nil
+	}
+	return []string{value}
+}
+
+// A setup is the settings, with their files read, apart from the registered names.
 type setup struct {
+	// directives has one element, unless a Corefile has more.
+	directives []*directive
+	// zones holds those of all directives. It is empty if none was named.
 	zones    []string
-	settings judge.Rules
-	reader   lists.Reader
-	console  *console
+	corefile string
+	// reader reads the files of registered names that the command line gives.
+	reader  lists.Reader
+	console *console
+}
+
+// A directive is one set of settings, for some of the zones.
+type directive struct {
+	*config.Settings
+	rules judge.Rules
+	block config.ServerBlock
 }
 
 func (f settingFlags) load(c *console) (*setup, error) {
-	s := &setup{console: c, settings: judge.Rules{CheckASCII: f.ASCII == "check"}}
+	directives, err := f.directives(c)
+	if err != nil {
+		return nil, err
+	}
+	s := &setup{directives: directives, corefile: f.Conf, console: c}
+	for _, d := range directives {
+		s.zones = append(s.zones, d.Zones...)
+	}
+	s.reader = lists.Reader{Open: c.open, Note: func(place lists.Place, note string) { c.warnf("%s: %s", place, note) }}
+	for _, d := range directives {
+		if err := f.apply(d.Settings); err != nil {
+			return nil, err
+		}
+		if err := s.loadRules(d); err != nil {
+			return nil, err
+		}
+	}
+	s.reader.Origin, s.reader.Column = judge.Origin(s.zones), directives[0].Column
+	return s, nil
+}
+
+func (f settingFlags) directives(c *console) ([]*directive, error) {
+	if f.Conf != "" && len(f.Zone) > 0 {
+		return nil, errors.New("--conf and --zone both give the zones; keep one")
+	}
+	if f.Conf != "" {
+		return readDirectives(c, f.Conf)
+	}
+	settings := config.Defaults()
 	for _, text := range f.Zone {
 		zones, err := judge.ParseZone(text)
 		if err != nil {
 			return nil, fmt.Errorf("--zone: %w", err)
 		}
 		for _, zone := range zones {
-			if !slices.Contains(s.zones, zone) {
-				s.zones = append(s.zones, zone)
+			if !slices.Contains(settings.Zones, zone) {
+				settings.Zones = append(settings.Zones, zone)
 			}
 		}
 	}
-	s.reader = lists.Reader{
-		Open:   c.open,
-		Origin: judge.Origin(s.zones),
-		Note:   func(place lists.Place, note string) { c.warnf("%s: %s", place, note) },
-	}
+	return []*directive{{Settings: settings}}, nil
+}
 
-	var builtIn []*idnpolicy.Policy
-	for _, name := range f.Policy {
-		policy, err := judge.BuiltIn(name)
-		if err != nil {
-			return nil, fmt.Errorf("--policy: %w", err)
+// readDirectives gives each zone of a Corefile to the first directive that has it.
+func readDirectives(c *console, corefile string) ([]*directive, error) {
+	blocks, err := config.ReadCorefile(corefile)
+	if err != nil {
+		return nil, fmt.Errorf("--conf: %w", err)
+	}
+	var directives []*directive
+	taken := map[string]bool{}
+	for _, block := range blocks {
+		for _, settings := range block.Directives {
+			var own []string
+			for _, zone := range settings.Zones {
+				if taken[zone] {
+					c.warnf("%s: several server blocks have the zone %s; the settings of the first are used", corefile, dnsname.Describe(zone))
+				} else {
+					own, taken[zone] = append(own, zone), true
+				}
+			}
+			settings.Zones = own
+			if len(own) > 0 {
+				directives = append(directives, &directive{Settings: settings, block: block})
+			}
 		}
-		builtIn = append(builtIn, policy)
 	}
-	var err error
-	if s.settings.Policies, err = judge.LoadPolicies(builtIn, f.LGR, c.open); err != nil {
-		return nil, err
+	return directives, nil
+}
+
+func (s *setup) loadRules(d *directive) (err error) {
+	d.rules = config.BaseRules(d.Settings)
+	d.rules.ConfiguredZones = s.zones
+	d.rules.Policies, d.rules.VariantPolicies, err = config.LoadPolicies(d.Settings, s.console.open)
+	if err != nil {
+		return d.At(err, "lgr", "variant_lgr")
 	}
-	var outside judge.Findings
-	s.settings.Allow, err = judge.LoadAllowlist(nil, f.AllowFile, s.zones, s.reader, outside.AddEntry)
-	s.report(&outside, "allowed names that lie outside the zones, skipped")
-	return s, err
+	allow, outside, err := config.LoadAllowlist(d.Settings, s.reader)
+	if err != nil {
+		return d.At(err, "allow_file")
+	}
+	s.report(outside, "allowed names that lie outside the zones, skipped")
+	d.rules.Allow = allow
+	d.rules.Paused, err = watch.Exists(d.PauseFile)
+	return d.At(err, "pause_file")
+}
+
+// directiveOf returns the directive that has a zone.
+func (s *setup) directiveOf(zone *judge.Zone) *directive {
+	i := slices.IndexFunc(s.directives, func(d *directive) bool { return slices.Contains(d.Zones, zone.Name) })
+	return s.directives[max(i, 0)] // with no named zones, there is only one
 }
 
 func (s *setup) report(findings *judge.Findings, kind string) {
 	if findings.Count > 0 {
 		s.console.warnf("%s: %s", kind, findings)
 	}
-}
-
-func (s *setup) newCollector() *judge.Collector { return judge.NewCollector(s.settings, s.zones) }
-
-// collect reads registered names.
-func (s *setup) collect(collector *judge.Collector, files ...[]string) error {
-	var outside judge.Findings
-	collector.Outside = outside.AddEntry
-	add := func(e lists.Entry) error {
-		if len(s.zones) == 0 && e.Apex && dnsname.Parent(e.Name) != dnsname.Root {
-			s.console.warnf("%s: this is the zone %s; to judge the names under it, give --zone %s", e.Place, dnsname.Describe(e.Name), dnsname.TrimDot(e.Name))
-		}
-		return collector.Add(e)
-	}
-	for _, path := range slices.Concat(files...) {
-		if err := s.reader.Read(path, add); err != nil {
-			return err
-		}
-	}
-	s.report(&outside, "names that lie outside the zones, skipped")
-	return nil
 }

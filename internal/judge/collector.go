@@ -9,6 +9,7 @@ import (
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/ledger"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
 )
 
@@ -22,6 +23,9 @@ type Collector struct {
 	Invalid func(*Zone, lists.Entry, *idnpolicy.Error)
 	// Outside is told of each name that lies in none of the zones.
 	Outside func(lists.Entry)
+	// Undated is told of each label that first comes with no date. Dates are only
+	// kept if it is set.
+	Undated func(lists.Entry)
 
 	rules    Rules
 	open     bool
@@ -32,7 +36,12 @@ type Collector struct {
 
 type zoneBuilder struct {
 	*idnpolicy.Builder
-	zone *Zone
+	zone  *Zone
+	dates ledger.Dates
+	// dated counts the entries that had a date.
+	dated int
+	// unencoded holds the raw labels that Invalid has been told of.
+	unencoded map[string]bool
 }
 
 // NewCollector collects for the named zones, each with the given rules. With
@@ -55,7 +64,7 @@ func (c *Collector) builder(name string) *zoneBuilder {
 	if c.builders[name] == nil {
 		zone := c.rules.Under(name)
 		c.zones = append(c.zones, zone)
-		c.builders[name] = &zoneBuilder{idnpolicy.NewBuilder(zone.Policies...), zone}
+		c.builders[name] = &zoneBuilder{Builder: idnpolicy.NewBuilder(zone.Policies...), zone: zone, unencoded: map[string]bool{}}
 	}
 	return c.builders[name]
 }
@@ -63,6 +72,9 @@ func (c *Collector) builder(name string) *zoneBuilder {
 // Add registers a bare label under every zone. For a full name it registers,
 // under each zone above it, the label that the name lies at or beneath.
 func (c *Collector) Add(e lists.Entry) error {
+	if e.Again {
+		return nil
+	}
 	if c.open {
 		return c.addToOwnZone(e)
 	}
@@ -85,6 +97,7 @@ func (c *Collector) Add(e lists.Entry) error {
 // AddUnder is Add for one of the named zones. It passes over a name outside it.
 func (c *Collector) AddUnder(zone string, e lists.Entry) error {
 	switch {
+	case e.Again:
 	case e.Bare:
 		return c.register(zone, e.Name, e)
 	case e.Name != zone && dnsname.IsSubDomain(zone, e.Name):
@@ -116,13 +129,40 @@ func (c *Collector) register(zone, labels string, e lists.Entry) error {
 	if errors.Is(err, idnpolicy.ErrTooManyLabels) {
 		return fmt.Errorf("%s is %w", dnsname.Describe(zone), err)
 	}
-	if isNew && err != nil && label != "*" { // a wildcard is nobody's site
-		e.Name = dnsname.Join(label, zone)
-		if violation := b.zone.Judge(e.Name).Violation; violation != nil {
-			c.Invalid(b.zone, e, violation)
+	if isNew && err != nil {
+		c.reportInvalid(b.zone, label, e)
+	}
+	if e.Unencoded != "" {
+		// The A-label is registered, as was meant. But a server would load the raw octets.
+		if raw, found := dnsname.LabelUnder(zone, e.Unencoded); found && raw != label && !b.unencoded[raw] {
+			b.unencoded[raw] = true
+			c.reportInvalid(b.zone, raw, e)
 		}
 	}
+	switch {
+	case c.Undated == nil:
+	case ledger.IsDate(e.Created):
+		b.dated++
+		b.dates.Add(label, e.Created)
+	case isNew:
+		c.Undated(e)
+	}
 	return nil
+}
+
+func (c *Collector) reportInvalid(zone *Zone, label string, e lists.Entry) {
+	if violation := zone.InvalidLabel(label); violation != nil {
+		e.Name = dnsname.Join(label, zone.Name)
+		c.Invalid(zone, e, violation)
+	}
+}
+
+// Dates returns the creation dates of a zone's labels. See Undated.
+func (c *Collector) Dates(zone *Zone) *ledger.Dates { return &c.builders[zone.Name].dates }
+
+// HasDates reports whether any name came with a date. See Undated.
+func (c *Collector) HasDates() bool {
+	return slices.ContainsFunc(c.zones, func(zone *Zone) bool { return c.builders[zone.Name].dated > 0 })
 }
 
 // A reference packs a file's number above a line's, which 8 GiB cannot overflow.

@@ -23,6 +23,11 @@ func (f *Findings) add(describe func() string) {
 	}
 }
 
+// AddText counts a finding that is already in words.
+func (f *Findings) AddText(text string) {
+	f.add(func() string { return text })
+}
+
 // AddEntry counts a name.
 func (f *Findings) AddEntry(e lists.Entry) {
 	f.add(func() string { return describeEntry(e) })
@@ -47,6 +52,9 @@ func describeEntry(e lists.Entry) string {
 
 // String gives the count and the examples, on one line.
 func (f *Findings) String() string {
+	if f.Count == 0 {
+		return "none"
+	}
 	if f.Count > len(f.first) {
 		return fmt.Sprintf("%d, of which the first are %s", f.Count, strings.Join(f.first, "; "))
 	}

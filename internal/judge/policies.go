@@ -11,10 +11,10 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
 )
 
-// LoadPolicies returns the built-in policies followed by the rulesets in files.
-func LoadPolicies(builtIn []*idnpolicy.Policy, files []string, open lists.Opener) ([]*idnpolicy.Policy, error) {
-	policies := slices.Clone(builtIn)
-	for _, path := range files {
+// LoadRulesets reads RFC 7940 files.
+func LoadRulesets(paths []string, open lists.Opener) ([]*idnpolicy.Policy, error) {
+	var policies []*idnpolicy.Policy
+	for _, path := range paths {
 		file, err := open(path)
 		if err != nil {
 			return nil, err
@@ -40,6 +40,9 @@ func defaultPolicies(zone string) []*idnpolicy.Policy {
 	}
 }
 
+// BuiltInNames lists the names that BuiltIn knows.
+func BuiltInNames() []string { return []string{"telugu", "dogri", "devanagari"} }
+
 // BuiltIn returns the policy that an operator named.
 func BuiltIn(name string) (*idnpolicy.Policy, error) {
 	switch strings.ToLower(name) {
@@ -47,6 +50,15 @@ func BuiltIn(name string) (*idnpolicy.Policy, error) {
 		return idnpolicy.Telugu(), nil
 	case "dogri":
 		return idnpolicy.Dogri(), nil
+	case "devanagari":
+		return idnpolicy.Devanagari(), nil
 	}
-	return nil, fmt.Errorf("unknown policy %q; use telugu or dogri, or load a ruleset with lgr", name)
+	return nil, fmt.Errorf("unknown policy %q; use telugu, dogri or devanagari, or load a ruleset with lgr", name)
+}
+
+// DevanagariWouldAccept reports whether a label that the zone finds invalid is
+// one that Dogri refuses, and that adding the Devanagari policy would let pass.
+func DevanagariWouldAccept(z *Zone, label string) bool {
+	hasDogri := slices.ContainsFunc(z.Policies, func(p *idnpolicy.Policy) bool { return p.Name() == idnpolicy.Dogri().Name() })
+	return hasDogri && idnpolicy.Devanagari().Check(label) == nil
 }

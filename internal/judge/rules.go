@@ -11,7 +11,11 @@ import (
 type Rules struct {
 	// Policies make labels valid. If there are none, a zone gets its default ones.
 	Policies []*idnpolicy.Policy
-	Allow    *Allowlist
+	// VariantPolicies only block. Under adds them to the zone's Policies.
+	VariantPolicies []*idnpolicy.Policy
+	// AllVariants also blocks the variants that are reserved for the holder.
+	AllVariants bool
+	Allow       *Allowlist
 	// CheckASCII judges plain ASCII labels directly under the zone.
 	CheckASCII bool
 	// AllLabels checks deeper IDN labels for validity.
@@ -25,6 +29,16 @@ type Rules struct {
 func (r Rules) Under(name string) *Zone {
 	if len(r.Policies) == 0 {
 		r.Policies = defaultPolicies(name)
+	}
+	r.Policies = slices.Clone(r.Policies)
+	for _, policy := range r.VariantPolicies {
+		r.Policies = append(r.Policies, policy.VariantsOnly())
+	}
+	r.VariantPolicies = nil
+	if r.AllVariants {
+		for i, policy := range r.Policies {
+			r.Policies[i] = policy.AllVariants()
+		}
 	}
 	r.ConfiguredZones = ZonesBeneath(name, r.ConfiguredZones)
 	return &Zone{Name: name, Rules: r, Registry: idnpolicy.NewBuilder(r.Policies...).Build()}

@@ -63,6 +63,15 @@ func (z *Zone) Judge(name string) Verdict {
 	return verdict
 }
 
+// InvalidLabel returns what makes a registered label invalid here, or nil if it is
+// valid, allowed or not judged. A wildcard is nobody's site, and does not count.
+func (z *Zone) InvalidLabel(label string) *idnpolicy.Error {
+	if verdict := z.Judge(dnsname.Join(label, z.Name)); verdict.Outcome == Invalid && label != "*" {
+		return verdict.Violation
+	}
+	return nil
+}
+
 // judgeLabel judges the label that starts name. direct means right under the zone.
 func (z *Zone) judgeLabel(name, label string, direct bool) Verdict {
 	octets := dnsname.Unescape(label)
@@ -89,8 +98,8 @@ func (z *Zone) judgeLabel(name, label string, direct bool) Verdict {
 	if !refused || z.holdsAZone(name) {
 		return Verdict{Outcome: Valid, Label: label}
 	}
-	if violation.Rule == idnpolicy.RuleVariant {
-		return Verdict{Outcome: Blocked, Label: label, Violation: violation}
+	if violation.Rule == idnpolicy.RuleVariant || violation.Rule == idnpolicy.RuleCollision {
+		return Verdict{Outcome: Blocked, Label: label, Violation: violation, Registered: violation.Rule == idnpolicy.RuleCollision}
 	}
 	return Verdict{Outcome: Invalid, Label: label, Violation: violation, Registered: direct && z.Registry.Contains(label)}
 }

@@ -1,6 +1,7 @@
-package ledger
+package ledger_test
 
 import (
+	"path/filepath"
 	"runtime"
 	"strings"
 	"syscall"
@@ -9,7 +10,9 @@ import (
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/ledger"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/rig"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
 )
 
@@ -28,38 +31,41 @@ func cpuTime(work func()) float64 {
 // BenchmarkMillion gives the ledger's CPU time as shares of a load, which is
 // reading a zone file of 1,000,000 delegations and building their registry.
 func BenchmarkMillion(b *testing.B) {
+	zone, start := judge.DogriTLD, time.Now()
 	words := testenv.Devanagari.Words(1_000_000, 1)
 	for i, word := range words {
-		words[i] = ascii(word) + " NS ns1.example.\n\tNS ns2.example.\n"
+		words[i] = rig.ASCII(word+"."+zone) + " NS ns1.example.\n\tNS ns2.example.\n"
 	}
-	list := testenv.Write(b, newPath(b), "$ORIGIN "+zone+"\n$TTL 60\n"+strings.Join(words, ""))
+	list := testenv.Write(b, filepath.Join(b.TempDir(), "zone"), "$ORIGIN "+zone+"\n$TTL 60\n"+strings.Join(words, ""))
 	for b.Loop() {
 		var r *idnpolicy.Registry
 		load := cpuTime(func() {
 			collector := judge.NewCollector(judge.Rules{}, []string{zone})
-			must(b, lists.Reader{}.Read(list, collector.Add))
+			rig.Must(b, lists.Reader{}.Read(list, collector.Add))
 			r = collector.Finish()[0].Registry
 		})
 		b.ReportMetric(load, "load-s")
-		path := newPath(b)
-		var l *Ledger
+		path := filepath.Join(b.TempDir(), "file")
+		var l *ledger.Ledger
 		for _, unit := range []string{"new/load", "old/load"} {
 			if l != nil {
-				must(b, l.Close())
+				rig.Must(b, l.Close())
 			}
 			b.ReportMetric(cpuTime(func() {
-				l = open(b, path)
+				var err error
+				l, err = ledger.Open(path)
+				rig.Must(b, err)
 				l.Preview(zone, r, start)
 				l.Record(zone, r, start)
-				must(b, l.Save())
+				rig.Must(b, l.Save())
 			})/load, unit)
 		}
 		next := r.Edit()
-		_, _ = next.Add(pata, 0)
+		_, _ = next.Add("xn--h2bl5d", 0)
 		r = next.Build()
 		b.ReportMetric(cpuTime(func() {
-			l.RecordChange(zone, r, []string{pata}, nil, start)
-			must(b, l.Save())
+			l.RecordChange(zone, r, []string{"xn--h2bl5d"}, nil, start)
+			rig.Must(b, l.Save())
 		})/load, "change/load")
 	}
 }

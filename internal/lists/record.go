@@ -66,3 +66,6 @@ func (r Record) AppendText(dst []byte) []byte {
 func Registers(rr dns.RR) bool { return typeRegisters(rr.Header().Rrtype) }
 
 func typeRegisters(rrtype uint16) bool { return rrtype != dns.TypeNSEC3 && rrtype != dns.TypeRRSIG }
+
+// Registers is the function of that name, for a record of a zone file.
+func (r Record) Registers() bool { return typeRegisters(r.Type) }

@@ -1,0 +1,153 @@
+package source
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/miekg/dns"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+)
+
+// A Backend is a plugin that answers queries, as far as a Served source cares.
+type Backend struct {
+	Name string
+	// Transfer is that of CoreDNS's transfer.Transferer, but says ErrNoZone for a
+	// zone that the plugin does not have. It is nil if the plugin cannot list its names.
+	Transfer func(origin string, serial uint32) (<-chan []dns.RR, error)
+	// FallsThrough is set if the next backend answers for names that this one lacks.
+	FallsThrough bool
+}
+
+// Served is the Source that reads a zone from the plugins that answer for it.
+type Served struct {
+	zone     string
+	backends []Backend
+	expected bool
+	notified signal
+	// soas holds, for each backend, the SOA record itself of the last good load.
+	// The backends make a new one for each version of a zone, even one that keeps its serial.
+	soas []*dns.SOA
+}
+
+// NewServed takes the backends in the order in which a query reaches them. If the
+// zone is expected, one that no backend has yet is ErrNotYet, and not ErrNoZone.
+func NewServed(zone string, backends []Backend, expected bool) *Served {
+	return &Served{zone: zone, backends: backends, expected: expected, notified: newSignal()}
+}
+
+// Zones implements Source.
+func (s *Served) Zones() []string { return []string{s.zone} }
+
+// Notify says that a backend may have a new version of the zone.
+func (s *Served) Notify() { s.notified.send() }
+
+// Notified implements Notified.
+func (s *Served) Notified() <-chan struct{} { return s.notified }
+
+// Fetch implements Source.
+func (s *Served) Fetch(ctx context.Context, all bool, into Receiver) (Update, error) {
+	began := time.Now()
+	update, err := Update{}, error(nil)
+	if all || s.changed() {
+		update, err = s.readAll(ctx, into)
+	}
+	// However many notifications come, following them takes at most a tenth of one core.
+	update.Rest = 10 * time.Since(began)
+	return update, err
+}
+
+// changed is cheap while a serial stands: the backend then sends nothing but the SOA.
+func (s *Served) changed() bool {
+	if s.soas == nil {
+		return true
+	}
+	for i, backend := range s.backends {
+		var serial uint32
+		if s.soas[i] != nil {
+			serial = s.soas[i].Serial
+		}
+		soa, _ := s.walk(backend, serial, func(dns.RR) error { return nil })
+		if soa != s.soas[i] {
+			return true
+		}
+		if soa != nil && !backend.FallsThrough {
+			break
+		}
+	}
+	return false
+}
+
+func (s *Served) readAll(ctx context.Context, into Receiver) (Update, error) {
+	update, soas := Update{Whole: true}, make([]*dns.SOA, len(s.backends))
+	into.Begin()
+	for i, backend := range s.backends {
+		if backend.Transfer == nil {
+			update.Warnings = append(update.Warnings, fmt.Sprintf("Zone %s: %s may answer for names that do not count as registered, "+
+				"so one of them could be refused as a variant. List all names with registered, or use primary",
+				dnsname.Describe(s.zone), backend.Name))
+			continue
+		}
+		reader := recordReader{zone: s.zone, into: into}
+		soa, err := s.walk(backend, 0, func(rr dns.RR) error { return reader.add(ctx, rr) })
+		switch {
+		case errors.Is(err, ErrNoZone):
+			continue
+		case err != nil && soa == nil && s.soas == nil:
+			return Update{}, ErrNotYet
+		case err != nil:
+			return Update{}, fmt.Errorf("the zone %s that %s serves: %w", dnsname.Describe(s.zone), backend.Name, err)
+		}
+		soas[i] = soa
+		if update.Serial == nil {
+			update.Serial = new(soa.Serial)
+			update.Warnings = append(update.Warnings, reader.warnings(soa.Hdr.Name, "the served zone")...)
+		}
+		if !backend.FallsThrough {
+			break
+		}
+	}
+	switch {
+	case update.Serial != nil:
+		s.soas = soas
+		return update, nil
+	case s.soas != nil:
+		return Update{}, fmt.Errorf("no plugin of the block serves the zone %s any more", dnsname.Describe(s.zone))
+	case s.expected:
+		return Update{}, ErrNotYet
+	}
+	return Update{}, ErrNoZone
+}
+
+// walk calls visit with the records of the backend's closest zone that holds ours,
+// and returns its SOA. The channel is always drained, or its sender would never end.
+func (s *Served) walk(backend Backend, serial uint32, visit func(dns.RR) error) (*dns.SOA, error) {
+	if backend.Transfer == nil {
+		return nil, ErrNoZone
+	}
+	records, err := backend.Transfer(s.zone, serial)
+	for origin := s.zone; errors.Is(err, ErrNoZone) && origin != dnsname.Root; {
+		origin = dnsname.Parent(origin)
+		records, err = backend.Transfer(origin, serial)
+	}
+	if err != nil {
+		return nil, err
+	}
+	var soa *dns.SOA
+	for batch := range records {
+		for _, rr := range batch {
+			if soa == nil {
+				soa, _ = rr.(*dns.SOA)
+			}
+			if err == nil {
+				err = visit(rr)
+			}
+		}
+	}
+	if err == nil && soa == nil {
+		err = errors.New("it has no SOA")
+	}
+	return soa, err
+}

@@ -1,0 +1,95 @@
+package watch
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"io"
+	"os"
+	"time"
+)
+
+var (
+	errBeingWritten = errors.New("is being written; write a new file and rename it into place")
+	errEmptied      = errors.New("is empty, most likely because it is being written; to have no names, leave a # comment in it")
+	errCutShort     = errors.New("has shrunk and stops in mid-line, as if half written; if it is whole, end its last line")
+)
+
+// A fileState is what was seen of a file when it was opened.
+type fileState struct {
+	os.FileInfo
+	blank, endsLine bool
+}
+
+func sameContent(a, b os.FileInfo) bool {
+	return os.SameFile(a, b) && a.Size() == b.Size() && a.ModTime().Equal(b.ModTime())
+}
+
+// inspect waits for a changed file to lie still, and compares it with its last good state.
+func inspect(ctx context.Context, file *os.File, before fileState, settle time.Duration) (fileState, error) {
+	info, err := file.Stat()
+	if err != nil {
+		return fileState{}, err
+	}
+	reloading := before.FileInfo != nil
+	if age := time.Since(info.ModTime()); reloading && age < settle && !sameContent(before.FileInfo, info) {
+		select {
+		case <-time.After(settle - max(age, 0)):
+		case <-ctx.Done():
+		}
+	}
+	if !unchangedSince(file, info) {
+		return fileState{}, errBeingWritten
+	}
+
+	const tailSize = 8 // holds a BOM and a CRLF, in UTF-16 too
+	tail := make([]byte, min(info.Size(), tailSize))
+	if _, err := file.ReadAt(tail, info.Size()-int64(len(tail))); err != nil {
+		return fileState{}, err
+	}
+	state := fileState{
+		FileInfo: info,
+		blank:    info.Size() <= tailSize && !bytes.ContainsFunc(bytes.TrimPrefix(tail, []byte("\uFEFF")), isContent),
+		endsLine: bytes.ContainsAny(tail[max(len(tail)-2, 0):], "\r\n"),
+	}
+	// The last octets of a gzip file say nothing, and its reader notices a cut itself.
+	magic := make([]byte, 2)
+	if _, err := file.ReadAt(magic, 0); err == nil && string(magic) == "\x1F\x8B" {
+		return fileState{FileInfo: info}, nil
+	}
+	switch {
+	case reloading && state.blank && !before.blank:
+		return state, errEmptied
+	case reloading && !state.blank && !state.endsLine && before.endsLine && info.Size() < before.Size():
+		return state, errCutShort
+	}
+	return state, nil
+}
+
+// isContent is false for white space, and for the octets of a UTF-16 BOM.
+func isContent(r rune) bool { return r > ' ' && r != '\uFFFD' }
+
+func unchangedSince(file *os.File, opened os.FileInfo) bool {
+	now, err := file.Stat()
+	return err == nil && sameContent(opened, now)
+}
+
+// A steadyFile fails, instead of ending, if it changed while it was read.
+type steadyFile struct {
+	file     *os.File
+	opened   os.FileInfo
+	canceled func() error
+}
+
+func (f *steadyFile) Read(p []byte) (int, error) {
+	if err := f.canceled(); err != nil {
+		return 0, err
+	}
+	n, err := f.file.Read(p)
+	if errors.Is(err, io.EOF) && !unchangedSince(f.file, f.opened) {
+		return n, errBeingWritten
+	}
+	return n, err
+}
+
+func (f *steadyFile) Close() error { return f.file.Close() }
