@@ -11,7 +11,8 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 )
 
-// parseQuestion reads a name in zone-file spelling, and a type.
+// parseQuestion reads a type, and a name in zone-file spelling. A server escapes
+// all that is not ASCII, and cannot have been asked a name that does not fit.
 func parseQuestion(name, qtype string) (q Query, ok bool) {
 	if q.Type, ok = parseType(qtype); !ok {
 		return q, false
@@ -19,9 +20,8 @@ func parseQuestion(name, qtype string) (q Query, ok bool) {
 	if q.Name = name; name != dnsname.Root {
 		q.Name = dnsname.OnTheWire(name)
 	}
-	// Such a name cannot have been in a query.
 	_, fits := dns.IsDomainName(q.Name)
-	return q, fits && name != ""
+	return q, fits && name != "" && dnsname.IsASCII(name)
 }
 
 // parseType reads a mnemonic, or a number in the form of RFC 3597.

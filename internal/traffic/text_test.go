@@ -41,7 +41,7 @@ func TestLines(t *testing.T) {
 
 func TestLinesThatAreNoQueries(t *testing.T) {
 	for _, line := range []string{
-		"name,type", "a.b", "a..b A", "a.b A 192.0.2.1", "a.b 1", "??.?? A", "\xE9.b A", strings.Repeat("a", 64) + " A", strings.Repeat("a.", 130) + " A",
+		"name,type", "a.b", "a..b A", "a.b A 192.0.2.1", "a.b 1", "??.?? A", "\x1b[1ma.b\x1b[0m A", "<b>a.b</b> A", `{"qname":"क.","qtype":"A"}`, "\xE9.b A", strings.Repeat("a", 64) + " A", strings.Repeat("a.", 130) + " A",
 		`client @0x7f1c 192.0.2.7#53 (a): query (cache) 'a/A/IN' denied`, `client @0x7f1c 192.0.2.7#53 (a): query: a IN AX`,
 		`[INFO] 192.0.2.7:1 - 2 "A IN a.b`, `{"time":"2026-12-21T12:00:00Z","level":"INFO","msg":"","plugin":"log","qname":"a.`,
 	} {
