@@ -39,7 +39,7 @@ func (cmd replayCommand) Run(c *console) error {
 	if err := cmd.checkFiles(); err != nil {
 		return err
 	}
-	if len(cmd.Zone) == 0 {
+	if len(cmd.Zone) == 0 && cmd.Conf == "" {
 		cmd.Zone = []string{judge.TeluguTLD, judge.DogriTLD}
 	}
 	setup, err := cmd.load(c)
@@ -95,7 +95,7 @@ func (cmd replayCommand) checkFiles() error {
 			return fmt.Errorf("%s: is a directory; name the files in it", path)
 		}
 	}
-	return checkPagePath(cmd.HTML, slices.Concat(cmd.Files, cmd.Registered, cmd.AllowFile, cmd.LGR))
+	return checkPagePath(cmd.HTML, slices.Concat(cmd.Files, cmd.Registered, cmd.AllowFile, cmd.LGR, cmd.VariantLGR, []string{cmd.Conf, cmd.Ledger}))
 }
 
 func replayFile(c *console, path string, r *rehearsal) error {
@@ -121,6 +121,6 @@ func warnOfBlindSpots(c *console, results report.Replay) {
 		c.warnf("no query was for a name beneath the zones; name your zones with --zone or --conf")
 	}
 	if results.RegistryUnknown {
-		c.warnf("no registered names are known, so look-alikes and denied registrations cannot be found; give --registered or --conf")
+		c.warnf("the registered names of a zone are not known, so its look-alikes and denied registrations cannot be found; give --registered or --conf")
 	}
 }

@@ -31,11 +31,13 @@ type rehearsal struct {
 	junk       *tally.Ranking[string]
 	clients    *tally.Ranking[netip.Prefix]
 	timeline   tally.Timeline
+	// denying holds the zones that had a violation.
+	denying map[*judge.Zone]bool
 }
 
 func newRehearsal(srv *server) *rehearsal {
 	return &rehearsal{
-		server: srv, totals: report.Replay{Rules: map[idnpolicy.Rule]int{}}, registered: map[string]int{},
+		server: srv, totals: report.Replay{Rules: map[idnpolicy.Rule]int{}}, registered: map[string]int{}, denying: map[*judge.Zone]bool{},
 		junk: tally.NewRanking[string](rankingSize), clients: tally.NewRanking[netip.Prefix](rankingSize),
 	}
 }
@@ -73,6 +75,7 @@ func (r *rehearsal) add(q traffic.Query) {
 	}
 
 	r.totals.Rules[verdict.Violation.Rule]++
+	r.denying[zone] = true
 	counts := tally.Counts{Queries: 1, Violations: 1}
 	if name := deniedName(zone, q.Name); verdict.Registered {
 		r.registered[name]++
@@ -106,7 +109,10 @@ func network(client netip.Addr) netip.Prefix {
 // results has its names and clients in order, the most queries first.
 func (r *rehearsal) results() report.Replay {
 	results := r.totals
-	results.RegistryUnknown = !slices.ContainsFunc(r.server.zones, func(z *judge.Zone) bool { return z.Registry.Len() > 0 })
+	results.RegistryUnknown = !slices.ContainsFunc(r.server.zones, r.server.knowsNamesOf)
+	for zone := range r.denying {
+		results.RegistryUnknown = results.RegistryUnknown || !r.server.knowsNamesOf(zone)
+	}
 	for name, queries := range r.registered {
 		results.Registered = append(results.Registered, r.queried(name, queries))
 	}

@@ -75,13 +75,13 @@ func printReplayText(c *console, r report.Replay) {
 	}
 
 	switch {
-	case r.RegistryUnknown:
-		c.printf("It is not known whether a registered name would have been denied.\n")
-	case len(r.Registered) == 0:
-		c.printf("%s\n", c.paint(green, "No registered name would have been denied."))
-	default:
+	case len(r.Registered) > 0:
 		c.printf("%s\n", c.paint(red, plural(len(r.Registered), "registered name")+" would have been denied (queries, name, reason):"))
 		names(r.Registered)
+	case r.RegistryUnknown:
+		c.printf("It is not known whether a registered name would have been denied.\n")
+	default:
+		c.printf("%s\n", c.paint(green, "No registered name would have been denied."))
 	}
 
 	c.printf("\nQueries:\n")

@@ -129,3 +129,28 @@ func TestReplayWritesItsPage(t *testing.T) {
 		}
 	}
 }
+
+func TestReplayShowsEnforcementWhileTheServerIsOnTrial(t *testing.T) {
+	names := file(t, "Domain,Created\nपता.भारत,2026-02-11\nपत्ता.भारत,2026-03-20\nिक.भारत,2026-01-01\n")
+	corefile := func(onCollision string) string {
+		return file(t, fmt.Sprintf(". {\nidnpolicy भारत {\nregistered %s\non_invalid log\non_collision %s\npause_file %s\n}\nidnpolicy భారత్\n}\n", names, onCollision, file(t, "")))
+	}
+	for onCollision, want := range map[string]string{"pass": "sign", "log": "collision sign"} {
+		got := command("पता.भारत A\nपत्ता.भारत A\nपत्ता.भारत A\nिक.भारत A\n", "replay", "--json", "--conf", corefile(onCollision), "-")
+		var rules []string
+		for _, r := range records[replayNameRecord](t, outcome{stdout: got.stdout[:strings.LastIndexByte(got.stdout, '{')]}) {
+			if r.Registered {
+				rules = append(rules, string(r.Rule))
+			}
+		}
+		if strings.Join(rules, " ") != want || got.status != exitFindings {
+			t.Errorf("on_collision %s: got %+v", onCollision, got)
+		}
+	}
+	// Nothing says which names are registered under భారత్.
+	for log, start := range map[string]string{"िग.भारत A": "No registered name", "లక్ష్మ్య.భారత్ A": "It is not known"} {
+		if got := command(log, "replay", "--conf", corefile("pass"), "-"); !strings.HasPrefix(got.stdout, start) {
+			t.Errorf("%s: got %+v", log, got)
+		}
+	}
+}

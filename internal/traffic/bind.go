@@ -19,7 +19,7 @@ func parseBIND(line string) (Query, bool) {
 	}
 	q, ok := parseLoggedQuestion(fields[name], fields[qtype])
 	client, _, _ = strings.Cut(client, "#")
-	q.Client, _ = parseClient(client[strings.LastIndexByte(client, ' ')+1:])
+	q.Client = parseClient(client[strings.LastIndexByte(client, ' ')+1:])
 	q.Time = leadingTime(line)
 	return q, ok
 }

@@ -30,7 +30,7 @@ func parseCoreDNS(line string) (Query, bool) {
 	}
 	q, ok := parseLoggedQuestion(name+".", qtype)
 	client, _, _ := cutLast(before[strings.LastIndexByte(before, ' ')+1:], ":")
-	q.Client, _ = parseClient(strings.Trim(client, "[]"))
+	q.Client = parseClient(strings.Trim(client, "[]"))
 	q.Time = leadingTime(line)
 	if _, last, _ := cutLast(after, ` "`); strings.HasSuffix(last, `"`) {
 		q.Opcode, _ = strconv.Atoi(strings.TrimSuffix(last, `"`))
@@ -63,7 +63,7 @@ func parseCoreDNSJSON(line string) (Query, bool) {
 	}
 	q, ok := parseLoggedQuestion(record.Name, record.Type)
 	q.Opcode = record.Opcode
-	q.Client, _ = parseClient(record.Client)
+	q.Client = parseClient(record.Client)
 	if t, err := time.Parse(time.RFC3339, record.Time); err == nil {
 		q.Time = t.UTC()
 	}

@@ -44,9 +44,10 @@ func parseLoggedQuestion(name, qtype string) (Query, bool) {
 	return parseQuestion(name, qtype)
 }
 
-func parseClient(text string) (netip.Addr, bool) {
-	address, err := netip.ParseAddr(text)
-	return address.WithZone("").Unmap(), err == nil
+// parseClient returns the zero address if text is none. The query still counts.
+func parseClient(text string) netip.Addr {
+	address, _ := netip.ParseAddr(text)
+	return address.WithZone("").Unmap()
 }
 
 // leadingTime reads the time that BIND, syslog, journalctl or a container's
