@@ -141,8 +141,9 @@ func (b *Builder) setSenior(entry store.Entry, senior string) {
 // then empty again. One from [Registry.Edit] goes on from the new registry.
 func (b *Builder) Build() *Registry {
 	r := b.registry
+	r.decoder = r.codePoints
 	for i := range b.edits {
-		r.indexes = append(r.indexes, b.edits[i].Apply(r.codePoints))
+		r.indexes = append(r.indexes, b.edits[i].Apply(r.decoder))
 	}
 	if r.labels.Wasteful() {
 		compacted, moved := r.labels.Compacted()

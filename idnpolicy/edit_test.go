@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 	"strconv"
+	"sync"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -136,6 +137,30 @@ func TestOldVersionsSurviveGrowthAndShrinking(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestOneRegistryCanBeEditedAndReadAtOnce(t *testing.T) {
+	base := register([]string{"पता", "किताब"}, idnpolicy.Dogri())
+	var editors sync.WaitGroup
+	for editor := range 4 {
+		editors.Go(func() {
+			for i := range 200 {
+				number := strconv.Itoa(editor*1000 + i)
+				b := base.Edit()
+				b.Remove("पता")
+				_, _ = b.Add("पता"+number, 0)
+				b.SetSenior("किताब", "पता"+number)
+				edited := b.Build()
+				if blockedBy(edited.Check("किताब")) != ascii("पता"+number) || edited.Check("पत्ता"+number) == nil || edited.Check("पत्ता") != nil || edited.Len() != 2 {
+					t.Errorf("edit %s is wrong", number)
+				}
+				if base.Check("किताब") != nil || base.Check("पत्ता"+number) != nil || base.Check("पत्ता") == nil {
+					t.Errorf("edit %s reached the old registry", number)
+				}
+			}
+		})
+	}
+	editors.Wait()
 }
 
 func TestASeniorBlocksARegisteredLabelUntilItIsReleased(t *testing.T) {

@@ -23,6 +23,8 @@ type Registry struct {
 	labels   *store.Store
 	seniors  seniors
 	indexes  []*lookalike.Index // one for each policy
+	// decoder is the method codePoints. Binding it for each search would allocate.
+	decoder lookalike.Labels
 }
 
 func newRegistry(policies []*Policy) *Registry {
@@ -138,7 +140,7 @@ func (r *Registry) checkASCII(ascii []byte) error {
 }
 
 func (r *Registry) search(label []rune, threshold engine.Relation, w *workspace) lookalike.Search {
-	return lookalike.Search{Label: label, Threshold: threshold, Labels: r.codePoints, Scratch: &w.search}
+	return lookalike.Search{Label: label, Threshold: threshold, Labels: r.decoder, Scratch: &w.search}
 }
 
 // codePoints decodes a registered label that is known to be valid.

@@ -54,14 +54,20 @@ func TestABuiltRegistryDoesNotChange(t *testing.T) {
 	}
 }
 
-func TestARegisteredLabelAllocatesNothing(t *testing.T) {
-	registry := register([]string{"किताब"}, builtIn...)
-	allocations := testing.AllocsPerRun(100, func() {
-		if err := registry.Check("XN--11b4AYA5ed"); err != nil {
-			t.Fatal(err)
+func TestALabelThatPassesAllocatesNothing(t *testing.T) {
+	b := register([]string{"किताब", "ताज"}, idnpolicy.Dogri(), idnpolicy.Devanagari()).Edit()
+	_, _ = b.Add("क\u093cिताब", 0)
+	registry := b.Build()
+	// Two are registered. The third has the skeleton of a registered one, and the last has not.
+	for _, label := range []string{"XN--11b4AYA5ed", ascii("क\u093cिताब"), ascii("ताज\u093c"), ascii("पता")} {
+		// Under the race detector a pool drops some of its items, but AllocsPerRun rounds down.
+		allocations := testing.AllocsPerRun(100, func() {
+			if err := registry.Check(label); err != nil {
+				t.Fatal(err)
+			}
+		})
+		if allocations != 0 {
+			t.Errorf("%s: got %v allocations", label, allocations)
 		}
-	})
-	if allocations != 0 {
-		t.Errorf("got %v allocations", allocations)
 	}
 }

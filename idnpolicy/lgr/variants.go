@@ -59,7 +59,9 @@ func (l *lister) extend(prefix []rune, cursors []cursor) bool {
 		for ; len(cursors) > 0 && cursors[0].rest[0] == next; cursors = cursors[1:] {
 			advanced = append(advanced, cursor{cursors[0].rest[1:], cursors[0].to, cursors[0].inserted})
 		}
-		if longer := append(prefix, next); l.viable(longer) && !l.extend(longer, advanced) {
+		longer := prefix[:len(prefix)+1] // the buffer has room for any label
+		longer[len(prefix)] = next
+		if l.viable(longer) && !l.extend(longer, advanced) {
 			return false
 		}
 	}

@@ -9,14 +9,6 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/store"
 )
 
-// A member is a skeleton's hash in the upper half, and an entry in the lower.
-type member uint64
-
-func newMember(hash uint32, entry store.Entry) member { return member(hash)<<32 | member(entry) }
-
-func (m member) hash() uint32       { return uint32(m >> 32) }
-func (m member) entry() store.Entry { return store.Entry(m) }
-
 // membersPerShard is about what a change to one label has to copy.
 const membersPerShard = 256
 
@@ -29,17 +21,15 @@ type table struct {
 	count  int
 }
 
-type shard struct {
-	// members is sorted.
-	members []member
-	crowds  map[uint32]crowd
-}
-
 func (t *table) shardOf(hash uint32) int { return int(uint64(hash) << t.width >> 32) }
+
+func (t *table) mayHave(hash uint32) bool {
+	return t.count > 0 && t.shards.At(t.shardOf(hash)).filter.mayHave(hash)
+}
 
 // group returns the members that have the hash.
 func (t *table) group(hash uint32) []member {
-	if t.count == 0 {
+	if !t.mayHave(hash) {
 		return nil
 	}
 	members, first := t.shards.At(t.shardOf(hash)).members, newMember(hash, 0)
@@ -56,32 +46,12 @@ func (t *table) group(hash uint32) []member {
 	return leadingGroup(members[low+start:], hash)
 }
 
-func leadingGroup(members []member, hash uint32) []member {
-	size := 0
-	for size < len(members) && members[size].hash() == hash {
-		size++
-	}
-	return members[:size]
-}
-
 // crowd returns nil unless the group is a large one.
 func (t *table) crowd(hash uint32) crowd {
-	if t.count == 0 {
+	if !t.mayHave(hash) {
 		return nil
 	}
 	return t.shards.At(t.shardOf(hash)).crowds[hash]
-}
-
-func groupsIn(members []member) iter.Seq[[]member] {
-	return func(yield func([]member) bool) {
-		for len(members) > 0 {
-			group := leadingGroup(members, members[0].hash())
-			if !yield(group) {
-				return
-			}
-			members = members[len(group):]
-		}
-	}
 }
 
 func (t *table) groups() iter.Seq[[]member] {
@@ -99,7 +69,7 @@ func (t *table) groups() iter.Seq[[]member] {
 // changed returns a table with the added members, less those removed ones that it
 // then has. It calls gather to make the crowds of each shard that it rewrites.
 func (t *table) changed(added, removed []member, gather func([]member) map[uint32]crowd) table {
-	removed = slices.DeleteFunc(slices.Clone(removed), func(m member) bool { return len(added) == 0 && len(t.group(m.hash())) == 0 })
+	removed = slices.DeleteFunc(slices.Clone(removed), func(m member) bool { return len(added) == 0 && !t.mayHave(m.hash()) })
 	if len(added)+len(removed) == 0 {
 		return *t
 	}
@@ -140,7 +110,7 @@ func (t *table) changed(added, removed []member, gather func([]member) map[uint3
 		})
 		next.count -= len(s.members) - len(kept)
 		slices.Sort(kept)
-		*s = shard{members: slices.Clone(kept), crowds: gather(kept)} // the clone has no spare room
+		*s = shard{filter: newFilter(kept), members: slices.Clone(kept), crowds: gather(kept)} // the clone has no spare room
 	}
 	return next
 }
@@ -150,7 +120,7 @@ func (t *table) renumbered(moved func(store.Entry) store.Entry) table {
 	next := table{width: t.width, count: t.count}
 	for i := range t.shards.Len() {
 		old := t.shards.At(i)
-		s := shard{members: make([]member, len(old.members))}
+		s := shard{filter: old.filter, members: make([]member, len(old.members))}
 		for j, m := range old.members {
 			s.members[j] = newMember(m.hash(), moved(m.entry()))
 		}

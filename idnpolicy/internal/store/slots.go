@@ -8,7 +8,7 @@ type slot uint64
 func (s slot) hash() uint32 { return uint32(s >> 32) }
 func (s slot) entry() Entry { return Entry(s) }
 
-const slotsPerPage = 512
+const slotsPerPage = 1024
 
 type slotPage [slotsPerPage]slot
 

@@ -22,8 +22,10 @@ const MaxLength = math.MaxUint8
 const (
 	headerSize    = 2
 	referenceSize = 8
-	pageSize      = 8192
-	maxPages      = 1 << 32 / pageSize
+	maxRecord     = headerSize + MaxLength + referenceSize
+	// Smaller pages make a change cheaper, but push the list of pages out of the cache.
+	pageSize = 32 << 10
+	maxPages = 1 << 32 / pageSize
 )
 
 // An Entry is where a label is stored. Later labels have greater entries.
@@ -164,8 +166,8 @@ func (s *Store) record(e Entry) []byte { return (*s.pages.At(int(e / pageSize)))
 
 func (s *Store) ownPage(i int) *[]byte {
 	page, inherited := s.pages.Own(i)
-	if inherited || *page == nil {
-		*page = append(make([]byte, 0, pageSize), *page...)
+	if inherited {
+		*page = append(make([]byte, 0, min(len(*page)+maxRecord, pageSize)), *page...)
 	}
 	return page
 }
