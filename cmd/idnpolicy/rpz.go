@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
@@ -9,7 +10,7 @@ import (
 )
 
 type rpzCommand struct {
-	Files []string `arg:"" name:"file" sep:"none" help:"Lists, exports or zone files of the registered names; - is standard input."`
+	Files []string `arg:"" optional:"" name:"file" sep:"none" help:"Lists, exports or zone files of the registered names; - is standard input. With --conf, the default is the Corefile's own source."`
 
 	settingFlags
 	limitFlag
@@ -18,7 +19,9 @@ type rpzCommand struct {
 
 // Help implements kong.HelpProvider.
 func (rpzCommand) Help() string {
-	return `--zone is required. The output has no $ORIGIN, so a resolver can load it under any name.
+	return `Give --zone or --conf. The output has no $ORIGIN, so a resolver can load it under any name.
+It lists only variants that are not registered. It cannot cover invalid labels, because
+there are too many to list.
 
 Example:
 
@@ -28,7 +31,7 @@ Example:
 // Run writes the policy zone.
 func (cmd rpzCommand) Run(c *console) error {
 	if len(cmd.Zone) == 0 && cmd.Conf == "" {
-		return errors.New("export rpz needs --zone, the zone under which the names are registered")
+		return errors.New("export rpz needs --zone, the zone under which the names are registered, or else --conf")
 	}
 	setup, err := cmd.load(c)
 	if err != nil {
@@ -37,6 +40,10 @@ func (cmd rpzCommand) Run(c *console) error {
 	srv, err := setup.newServer(cmd.Registered, cmd.Files)
 	if err != nil {
 		return err
+	}
+	// An empty policy zone would replace a good one, and block nothing.
+	if !slices.ContainsFunc(srv.zones, srv.knowsNamesOf) {
+		return errors.New("export rpz has no registered names; give a file that lists them")
 	}
 	if cmd.Serial == 0 {
 		cmd.Serial = uint32(time.Now().Unix())
