@@ -88,7 +88,8 @@ func layoutByHeading(heading string, sample []Line) (l layout, found bool, err e
 
 func layoutByNumber(index int, rows []row, delimiter byte) layout {
 	l := layout{delimiter: delimiter, columns: []int{index}, chosen: true}
-	wide, data := isWide(rows), rows
+	wide := isWide(rows)
+	var data []row
 	if at := findHeader(rows, wide); at >= 0 {
 		l.header, l.above, data = rows[at], rows[:at], rows[at+1:]
 		data = l.lowerHeader(data)

@@ -57,7 +57,7 @@ var (
 func checkTextFormat(file string, first []Line) error {
 	const titleAndFirstLine = 2
 	for i, line := range first {
-		format := ""
+		var format string
 		switch {
 		case i < titleAndFirstLine && startsJSON.MatchString(line.Text):
 			format = "JSON"

@@ -24,6 +24,11 @@ func plainLayout(rows []row) layout {
 	if !slices.ContainsFunc(rows[:first], func(above row) bool { return !isTitle(above, r) }) {
 		l.above = rows[:first]
 	}
+	// Where all else is a full name, "null" or "nan" is what a script wrote.
+	if below := rows[first+1:]; slices.ContainsFunc(rows, func(r row) bool { return r.likeness() == idnName }) &&
+		!slices.ContainsFunc(below, func(r row) bool { return !r.likeness().isFullName() && !isMissing(r.cells[0], idnName) }) {
+		l.likeness = idnName
+	}
 	return l
 }
 

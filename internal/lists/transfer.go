@@ -63,9 +63,9 @@ func (t *transfer) readComment(place Place, text string) {
 	case transferFails.MatchString(text):
 		t.retrying = true
 	}
-	// kdig counts the records even of a transfer that broke off. A count above ours
-	// means that the closing SOA came and is not shown, as with dig +onesoa.
-	if end := transferEnds.FindStringSubmatch(text); end != nil && t.records > 0 && number(end[1]) > int64(t.records)+1 {
+	// kdig counts the records even of a transfer that broke off. Any other count than
+	// ours means dig +onesoa, or a whole transfer that somebody has edited since.
+	if end := transferEnds.FindStringSubmatch(text); end != nil && t.records > 0 && number(end[1]) != int64(t.records)+1 {
 		t.open = false
 	}
 }
@@ -77,15 +77,18 @@ func (t *transfer) admit(r *Record) (bool, error) {
 		return false, nil
 	}
 	announced := t.announced.Line > 0
-	t.announced, t.last = Place{}, r.Place
+	t.announced = Place{}
 	if r.Type != dns.TypeSOA {
-		t.records++
+		t.records, t.last = t.records+1, r.Place
 		return true, nil
 	}
 	repeated := r.Owner == t.soa.Owner && r.serial == t.soa.serial
 	switch {
 	case r.Owner == t.soa.Owner && !repeated && t.records == 0 && t.soa.Line > 0:
 		return false, r.errorf("this is an incremental transfer (IXFR), which has only the changes to a zone; transfer the whole zone with AXFR")
+	case t.open && !repeated && r.Owner == t.soa.Owner && !t.retrying && !announced:
+		t.open = false // somebody has raised the serial at the top
+		return false, nil
 	case t.open && !repeated:
 		return false, t.finish()
 	case repeated && (t.retrying || announced):
@@ -95,6 +98,7 @@ func (t *transfer) admit(r *Record) (bool, error) {
 	default:
 		t.soa, t.records, t.open, t.retrying = *r, 0, announced || t.failure != nil, false
 	}
+	t.last = r.Place
 	return !repeated, nil
 }
 
@@ -114,7 +118,8 @@ func (t *transfer) finish() error {
 	case t.failure != nil:
 		return t.failure
 	case t.open:
-		return t.last.errorf("the zone transfer has no closing SOA record, so names are missing; transfer the whole zone again with AXFR")
+		return t.last.errorf("the zone transfer has no closing SOA record, so names are missing; " +
+			"transfer the whole zone again with AXFR, or, if you have edited the file, remove the first comments of dig or kdig")
 	case t.announced.Line > 0:
 		return t.announced.errorf("the zone transfer failed: it has no records; transfer the zone again")
 	}

@@ -33,6 +33,9 @@ func isZoneFile(sample []Line) bool {
 		if _, isType := dns.StringToType[fields[i]]; isType && (isSOA(fields[i:]) || slices.Contains(fields[:i], "IN")) {
 			return true
 		}
+		if fields[i-1] == "IN" && strings.HasSuffix(fields[0], ".") && couldBeType(fields[i:], true) {
+			return true
+		}
 	}
 	// "name NS host" might also be a header, whose next line is no record, or a row
 	// of a table, whose full name has no last dot.
