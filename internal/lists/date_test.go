@@ -96,6 +96,19 @@ func TestTheWholeFileDecidesTheOrderOfDayAndMonth(t *testing.T) {
 	}
 }
 
+func TestDateFaultKeepsEveryName(t *testing.T) {
+	for content, want := range map[string]string{
+		"Domain,Created\nक,03/04/2020\nख,\nग,2020-01-01\n":           "cannot be told apart",
+		"Domain,Created\nक,13/04/2020\nख,04/13/2020\nग,04/14/2020\n": "in the other order",
+	} {
+		var faults []error
+		got, _ := readNoted(Reader{Dates: true, DateFault: func(err error) { faults = append(faults, err) }}, content)
+		if got != "क:2 ख:3 ग:4" || len(faults) != 1 || !strings.Contains(faults[0].Error(), want) {
+			t.Errorf("%q: got %s, and the faults %v", content, got, faults)
+		}
+	}
+}
+
 func TestAShortYearIsNoted(t *testing.T) {
 	checkReadings(t, Reader{Dates: true}, map[string]reading{"": {"Domain,Created\nक,19-03-15\n", "क:2", `the last number of "19-03-15" is read as the year`}})
 }

@@ -22,6 +22,34 @@ func dateHeading(event string) *regexp.Regexp {
 
 var headingSigns = strings.NewReplacer(".", "", "/", "", "[", "", "]", "", "&", "", ",", "")
 
+// findDateColumn returns nil if no heading is that of a creation date.
+func findDateColumn(r Reader, l *layout, sample []Line, add func(Entry) error) *dateColumn {
+	rows := sampleRows(sample, l.delimiter)
+	var withoutDates *dateColumn
+	for _, pattern := range dateHeadings {
+		for index, heading := range l.header.cells {
+			hints := pattern.FindStringSubmatch(headingSigns.Replace(headingWord(heading)))
+			if hints == nil || index == l.columns[0] {
+				continue
+			}
+			c := &dateColumn{index: index, note: r.Note, fault: r.DateFault, add: add, evidence: heading, evidenceLine: l.header.line}
+			c.zone, _ = namedZone(hints[2])
+			if strings.HasPrefix(hints[1], "dd") {
+				c.order = dayFirst
+			} else if strings.HasPrefix(hints[1], "mm") {
+				c.order = monthFirst
+			}
+			if slices.ContainsFunc(rows, func(r row) bool { return parseDate(r.cell(index), c.zone).readable() }) {
+				return c
+			}
+			if withoutDates == nil {
+				withoutDates = c // its dates may start further down
+			}
+		}
+	}
+	return withoutDates
+}
+
 // An order says which of the first two numbers of a date is the day.
 type order int
 
@@ -38,6 +66,9 @@ type dateColumn struct {
 	zone  *time.Location
 	note  func(Place, string)
 	add   func(Entry) error
+	// fault is Reader.DateFault. Once it has been told, failed is set.
+	fault  func(error)
+	failed bool
 
 	order order
 	// evidence is the cell that showed the order, and evidenceLine is its line.
@@ -58,39 +89,15 @@ type waitingEntry struct {
 	date date
 }
 
-// findDateColumn returns nil if no heading is that of a creation date.
-func findDateColumn(l *layout, sample []Line, note func(Place, string), add func(Entry) error) *dateColumn {
-	rows := sampleRows(sample, l.delimiter)
-	var withoutDates *dateColumn
-	for _, pattern := range dateHeadings {
-		for index, heading := range l.header.cells {
-			hints := pattern.FindStringSubmatch(headingSigns.Replace(headingWord(heading)))
-			if hints == nil || index == l.columns[0] {
-				continue
-			}
-			c := &dateColumn{index: index, note: note, add: add, evidence: heading, evidenceLine: l.header.line}
-			c.zone, _ = namedZone(hints[2])
-			if strings.HasPrefix(hints[1], "dd") {
-				c.order = dayFirst
-			} else if strings.HasPrefix(hints[1], "mm") {
-				c.order = monthFirst
-			}
-			if slices.ContainsFunc(rows, func(r row) bool { return parseDate(r.cell(index), c.zone).readable() }) {
-				return c
-			}
-			if withoutDates == nil {
-				withoutDates = c // its dates may start further down
-			}
-		}
-	}
-	return withoutDates
-}
-
 func (c *dateColumn) addRow(e Entry, r row) error {
+	if c.failed {
+		return c.add(e)
+	}
 	cell := r.cell(c.index)
 	d := parseDate(cell, c.zone)
 	if err := c.learnOrder(d, cell, e.Place); err != nil {
-		return err
+		c.waiting = append(c.waiting, waitingEntry{e.Name, e.Bare, e.Place, d})
+		return c.fail(err)
 	}
 	if d.shortYear && !c.notedShortYear {
 		c.notedShortYear = true
@@ -138,11 +145,24 @@ func (c *dateColumn) release() error {
 	return nil
 }
 
+// fail returns err, unless the caller wants the names without their dates.
+func (c *dateColumn) fail(err error) error {
+	if c.fault == nil {
+		return err
+	}
+	c.fault(err)
+	c.failed = true
+	for i := range c.waiting {
+		c.waiting[i].date = date{}
+	}
+	return c.release()
+}
+
 // finish returns an error if the whole file has not shown the order.
 func (c *dateColumn) finish() error {
 	if len(c.waiting) == 0 {
 		return nil
 	}
-	return c.waiting[0].errorf("day and month cannot be told apart in %s, and no other row shows which comes first; "+
-		"write the dates as YYYY-MM-DD, or add (DD/MM/YYYY) or (MM/DD/YYYY) to their heading", quote(c.doubt))
+	return c.fail(c.waiting[0].errorf("day and month cannot be told apart in %s, and no other row shows which comes first; "+
+		"write the dates as YYYY-MM-DD, or add (DD/MM/YYYY) or (MM/DD/YYYY) to their heading", quote(c.doubt)))
 }

@@ -68,6 +68,9 @@ type Reader struct {
 	Column string
 	// Dates asks for Entry.Created.
 	Dates bool
+	// DateFault, if set, is told once if a file's order of day and month is unclear
+	// or mixed. The names are then still read, but their dates must not be used.
+	DateFault func(error)
 	// Note, if set, is told what the reader had to guess.
 	Note func(Place, string)
 }

@@ -20,7 +20,7 @@ func (r Reader) readTable(lines *Lines, sample []Line, add func(Entry) error) er
 	r.noteGuesses(&l, lines, sample)
 	var dates *dateColumn
 	if r.Dates {
-		dates = findDateColumn(&l, sample, r.Note, add)
+		dates = findDateColumn(r, &l, sample, add)
 	}
 	rows, swallowed := rowReader{lines: lines, delimiter: l.delimiter}, false
 	for row, ok := rows.next(); ok; row, ok = rows.next() {
