@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/explain"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
 )
 
@@ -41,7 +42,7 @@ func TestCheck(t *testing.T) {
 		{"--zone भारत", "https://िक.भारत:8443/a?b", "invalid sign"},
 		{"--zone भारत", `"िक.भारत", # from the sheet`, "invalid sign"},
 		{"", "<xn--11b7f.xn--h2brj9c>", "invalid sign"},
-		{"--registered " + full, "कित्ताब.भारत\u200c", "valid कित्ताब.भारत"},
+		{"--registered " + full, "कित्ताब.भारत\u200c", "invalid repertoire"}, // without the ZWNJ it is blocked
 		{"", "\u095C.भारत", "valid"},
 		{"", "తెలుగు.भारत", "invalid repertoire"},
 		{"", "తెలుగు.in", "valid"},
@@ -68,19 +69,22 @@ func TestCheck(t *testing.T) {
 		{"--registered " + bare, "कित्ताब.भारत", "blocked variant xn--11b4aya5ed"},
 		{"--registered " + bare, "कित्ताब.in", "blocked variant xn--11b4aya5ed"},
 		{"--registered " + bare + " --allow-file " + file(t, "कित्ताब.भारत\n"), "कित्ताब.भारत", "valid"},
-
-		{"", "कु'न.भारत", "invalid repertoire कुʼन.भारत"},
-		{"", "कु’न", "invalid repertoire कुʼन"},
-		{"", "క్\u200cష౧౨", "invalid repertoire క్ష12"},
-		{"", "क्\u200dष९", "invalid repertoire क्ष9"},
-		{"", "'क", "invalid repertoire"},
-		{"", "క.భారత్\u200c", "valid క.భారత్"},
 	} {
-		got := records[checkRecord](t, command("", append(strings.Fields("check --json "+tc.flags), tc.name)...))[0]
-		if summary := strings.Join(strings.Fields(string(got.Verdict)+" "+got.Rule+" "+got.BlockedBy+" "+got.Suggestion), " "); summary != tc.want {
-			t.Errorf("%s %.30q: got %s, want %s", tc.flags, tc.name, summary, tc.want)
+		if got := checkSummary(t, tc.flags, tc.name); got != tc.want {
+			t.Errorf("%s %.30q: got %s, want %s", tc.flags, tc.name, got, tc.want)
 		}
 	}
+}
+
+// checkSummary gives the verdict, the rule, the blocker and the suggestion.
+func checkSummary(t *testing.T, flags, name string) string {
+	t.Helper()
+	answer := command("", append(strings.Fields("check --json "+flags), "--", name)...)
+	if answer.status == exitTrouble {
+		t.Fatal(answer.stderr)
+	}
+	got := records[checkRecord](t, answer)[0]
+	return strings.Join(strings.Fields(string(got.Verdict)+" "+got.Rule+" "+got.BlockedBy+" "+got.Suggestion), " ")
 }
 
 func TestOneBadLineDoesNotStopTheRest(t *testing.T) {
@@ -96,31 +100,52 @@ func TestOneBadLineDoesNotStopTheRest(t *testing.T) {
 
 func TestEveryRuleIsExplained(t *testing.T) {
 	ruleset := file(t, `<lgr xmlns="urn:ietf:params:xml:ns:lgr-1.0"><data><char cp="2603"/><char cp="00E9"><var cp="00E9" type="invalid"/></char></data></lgr>`)
-	names := strings.Fields("xn-- a..b माँ क- िक क़ क्अ क्ष्म्य क्क्क तततत ☃ é")
-	got := command("", append([]string{"check", "--policy", "dogri", "--lgr", ruleset}, names...)...).stdout
-	for rule, words := range plainWords {
-		if !strings.Contains(got, "  "+string(rule)+": ") || !strings.Contains(got, words) {
+	for rule, name := range map[idnpolicy.Rule]string{
+		"punycode": "xn--", "length": "a..b", "repertoire": "माँ", "hyphen": "क-", "sign": "िक", "nukta": "क\u093c", "halant": "क्अ",
+		"cluster": "क्ष्म्य", "repeat": "क्क्क", "variant-limit": "तततत", "idna": "☃", "lgr": "é",
+	} {
+		got := command("", "check", "--policy", "dogri", "--lgr", ruleset, name).stdout
+		if !strings.Contains(got, "  "+string(rule)+": ") || !strings.Contains(got, explain.Sentence(rule)) {
 			t.Errorf("no explanation of %s in\n%s", rule, got)
 		}
 	}
-	if len(plainWords) != len(names) || plainWords[idnpolicy.RuleVariant] != "" {
-		t.Errorf("%d rules have words, and %d are tried", len(plainWords), len(names))
-	}
 }
 
-func TestTheAksharasThatDifferAreMarked(t *testing.T) {
-	for pair, want := range map[[2]string]string{
-		{"तकत", "त्तकत्त"}: "[त्त]क[त्त]", {"कुʼत1", "कुʼत्त1"}: "कुʼ[त्त]1", {"क-यम", "कऱ्यम"}: "क[ऱ्य]म", {"कऱ्यम", "क-यम"}: "क[-][य]म",
+func TestWhatCheckAddsToAVerdict(t *testing.T) {
+	const (
+		noVariants = "Variants were not checked"
+		noDeeper   = "Deeper labels were not checked"
+		devanagari = "The policy devanagari accepts it"
+	)
+	registered := "--registered " + file(t, "किताब.भारत\nमाँ.भारत\n") + " "
+	for _, tc := range []struct{ args, want, unwanted string }{
+		{"किताब.भारत", noVariants, ", registered"},
+		{"िक.भारत", ": invalid\n", noVariants},
+		{"nic.भारत", ": ascii", noVariants},
+		{registered + "किताब.भारत", ": valid, registered\n", noVariants},
+		{registered + "माँ.भारत", ": invalid, registered\n", noVariants},
+		{registered + "कलम.भारत", ": valid\n", noVariants},
+		{registered + "--zone भारत किताब", ": valid, registered\n", noDeeper},
+		{registered + "www.किताब.भारत", ": valid, under a registered name\n", noDeeper},
+		{registered + "किताब.कलम.भारत", noDeeper, "registered"},
+		{registered + "--labels all किताब.कलम.भारत", ": valid\n", noDeeper},
+		{registered + "कित्ताब.भारत", "It looks like किताब, which is registered.", "only log"},
+		{"माँ", devanagari, "Of these"},
+		{"माँ.भारत क.भारत बाळ.भारत िक.भारत", "Of these 4 names, the policy devanagari would accept 2 that Dogri refuses.\n", "only log"},
+		{"िक.भारत ाक.भारत", "invalid", "devanagari"},
+		{"माँ.భారత్", "invalid", "devanagari"},
+		{"--ascii check 1--2.भारत", "invalid", "devanagari"},
+		{"--policy dogri,devanagari माँ.भारत", ": valid", devanagari},
+		{"पता.भारत।", "This is not a domain name, because it has U+0964 DEVANAGARI DANDA", noVariants},
 	} {
-		got := ""
-		for _, a := range compareAksharas(pair[0], pair[1]) {
-			if a.differs {
-				a.text = "[" + a.text + "]"
-			}
-			got += a.text
+		got := command("", strings.Fields("check "+tc.args)...)
+		if !strings.Contains(got.stdout, tc.want) || strings.Contains(got.stdout, tc.unwanted) {
+			t.Errorf("%s: want %q and no %q in\n%s%s", tc.args, tc.want, tc.unwanted, got.stdout, got.stderr)
 		}
-		if got != want {
-			t.Errorf("%v: got %s, want %s", pair, got, want)
-		}
+	}
+
+	got := records[checkRecord](t, command("किताब.भारत\nमाँ.भारत\nकित्ताब.भारत\n", strings.Fields("check --json "+registered)...))
+	if len(got) != 3 || !got[0].Registered || !got[1].Registered || got[2].Registered || got[0].AcceptedBy != "" || got[1].AcceptedBy != "devanagari" {
+		t.Errorf("got %+v", got)
 	}
 }

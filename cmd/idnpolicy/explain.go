@@ -1,61 +1,124 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 	"unicode"
-
-	"golang.org/x/text/unicode/runenames"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/explain"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 )
 
-// plainWords says each rule as a help desk would say it to a registrant.
-var plainWords = map[idnpolicy.Rule]string{
-	idnpolicy.RulePunycode:     "On the wire, a label beyond ASCII must be xn-- followed by well-formed Punycode.",
-	idnpolicy.RuleLength:       "Each label of a name must have 1 to 63 characters in its ASCII form.",
-	idnpolicy.RuleRepertoire:   "A label may use only the letters, signs and digits that its policy lists.",
-	idnpolicy.RuleHyphen:       "A hyphen may not start or end a label, or follow another hyphen.",
-	idnpolicy.RuleSign:         "A sign must follow a letter that can carry it, and may not be doubled.",
-	idnpolicy.RuleNukta:        "In Dogri, a nukta (the dot below) may follow only ज, ड, ढ and फ.",
-	idnpolicy.RuleHalant:       "A halant may be followed by a consonant, a hyphen, a digit or an avagraha, but not by a vowel.",
-	idnpolicy.RuleCluster:      "At most three consonants may be joined by halants.",
-	idnpolicy.RuleRepeat:       "The same consonant may not be joined three times.",
-	idnpolicy.RuleVariantLimit: "At most three syllables of a label may have look-alikes.",
-	idnpolicy.RuleLGR:          "The label breaks a rule of the ruleset, which describes it under that name.",
-	idnpolicy.RuleIDNA:         "The ruleset accepts the label, but IDNA2008, the standard for all such names, does not.",
+// printCheck prints the verdict on one line, and indents all else beneath it.
+func (c *console) printCheck(input, name string, r ruling, repaired string) {
+	title, colour := brief(dnsname.Trim(input)), green
+	if name != "" {
+		title = dnsname.Describe(name)
+	}
+	if r.Violation != nil {
+		colour = red
+	}
+	c.printf("%s: %s\n", title, strings.Join(append([]string{c.paint(colour, string(r.Outcome))}, r.remarks(name)...), ", "))
+	if r.Violation != nil {
+		c.explain(r)
+	}
+	for _, note := range r.notes(name) {
+		c.printf("  %s\n", note)
+	}
+	if repaired != "" {
+		c.printf("  Did you mean %s?\n", dnsname.Describe(repaired))
+	}
+}
+
+// brief quotes the start of an input that is no name.
+func brief(text string) string {
+	if runes := []rune(text); len(runes) > 80 {
+		text = string(runes[:80]) + "…"
+	}
+	return `"` + dnsname.Visible(text) + `"`
+}
+
+// remarks returns the words that follow the verdict.
+func (r ruling) remarks(name string) []string {
+	var remarks []string
+	if r.isTaken(name) {
+		if deeper, _ := r.directLabel(name); deeper == "" {
+			remarks = append(remarks, "registered")
+		} else {
+			remarks = append(remarks, "under a registered name")
+		}
+	}
+	if why := r.whyItPasses(); why != "" {
+		remarks = append(remarks, why)
+	} else if r.Outcome == judge.ASCII {
+		remarks = append(remarks, "passes without a check")
+	}
+	return remarks
+}
+
+// notes returns the sentences that keep a reader from taking too much from a verdict.
+func (r ruling) notes(name string) []string {
+	if r.zone == nil {
+		return nil
+	}
+	var notes []string
+	if r.needsDevanagari() {
+		notes = append(notes, `The policy devanagari accepts it. For Hindi, Marathi and Nepali names, use both dogri and devanagari.`)
+	}
+	switch {
+	case r.zone.Action(r.Verdict) != judge.Log:
+	case r.zone.Paused:
+		notes = append(notes, "The server would only log this query and still answer it, because the pause file exists.")
+	default:
+		notes = append(notes, "The server would only log this query and still answer it, because the action is log.")
+	}
+	if r.Outcome == judge.Valid && !r.Allowed && r.zone.Registry.Len() == 0 {
+		notes = append(notes, "Variants were not checked, because no registered names are known. Give them with --registered.")
+	}
+	if deeper, _ := r.directLabel(name); r.Violation == nil && !r.zone.AllLabels && strings.Contains("."+deeper, ".xn--") {
+		notes = append(notes, "Deeper labels were not checked ("+dnsname.Visible(dnsname.Unicode(deeper))+"). To check them, use --labels all.")
+	}
+	return notes
 }
 
 // explain prints a violation: the message, the rule, and the label's code points.
 func (c *console) explain(r ruling) {
 	v, label := r.Violation, dnsname.UnicodeLabel(r.Label)
 	c.printf("  %s\n", dnsname.Visible(v.Error()))
-
-	atFault := make([]bool, len(label))
-	if v.Rule == idnpolicy.RuleVariant {
+	switch {
+	case r.zone == nil && v.Rule == idnpolicy.RuleRepertoire:
+		c.printf("  This is not a domain name, because it has %U %s in that place.\n", v.CodePoint, explain.CharacterName(v.CodePoint))
+	case v.BlockedBy != "":
 		blocker := dnsname.UnicodeLabel(v.BlockedBy)
-		c.printf("  It looks like %s, which is registered.%s\n", dnsname.Visible(blocker), policyNote(v))
-		atFault = atFault[:0]
-		for _, a := range compareAksharas(blocker, label) {
-			atFault = append(atFault, slices.Repeat([]bool{a.differs}, len([]rune(a.text)))...)
+		reason := "It looks like %s, which is registered.%s"
+		if v.Rule != idnpolicy.RuleVariant {
+			reason = "It is registered, but it looks like %s, which was registered before it.%s"
 		}
-	} else {
-		c.printf("  %s%s\n", plainWords[v.Rule], policyNote(v))
-		if v.Position > 0 {
-			atFault[v.Position-1] = true
+		c.printf("  "+reason+"\n", dnsname.Visible(blocker), policyNote(v))
+		var differs []bool
+		for _, a := range explain.Compare(blocker, label) {
+			differs = append(differs, slices.Repeat([]bool{a.Marked}, len([]rune(a.Text)))...)
 		}
+		c.printCodePoints(label, func(i int) bool { return differs[i] })
+	default:
+		c.printf("  %s%s\n", explain.Sentence(v.Rule), policyNote(v))
+		if v.Rule == idnpolicy.RulePunycode || v.Rule == idnpolicy.RuleLength {
+			return
+		}
+		if !dnsname.HasACEPrefix(r.Label) {
+			label = dnsname.Unescape(label)
+		}
+		c.printCodePoints(label, func(i int) bool { return i+1 == v.Position })
 	}
-	if v.Rule == idnpolicy.RulePunycode || v.Rule == idnpolicy.RuleLength {
-		return
-	}
-	if !dnsname.HasACEPrefix(r.Label) {
-		label = dnsname.Unescape(label)
-	}
+}
+
+func (c *console) printCodePoints(label string, atFault func(index int) bool) {
 	for i, char := range []rune(label) {
-		line := fmt.Sprintf("%2d  %-7U %s%s", i+1, char, characterName(char), glyph(char))
-		if atFault[i] {
+		line := fmt.Sprintf("%2d  %-7U %s%s", i+1, char, explain.CharacterName(char), glyph(char))
+		if atFault(i) {
 			c.printf("  %s\n", c.paint(red, "> "+line))
 		} else {
 			c.printf("    %s\n", line)
@@ -69,8 +132,6 @@ func policyNote(v *idnpolicy.Error) string {
 	}
 	return " (policy: " + dnsname.Visible(v.Policy) + ")"
 }
-
-func characterName(r rune) string { return cmp.Or(runenames.Name(r), "<unassigned>") }
 
 // glyph comes last on its line, where its width cannot upset the columns.
 func glyph(r rune) string {

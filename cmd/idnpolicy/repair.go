@@ -1,50 +1,73 @@
 package main
 
 import (
+	"slices"
+	"strconv"
 	"strings"
-	"unicode"
 
+	"github.com/miekg/dns"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/slips"
 )
 
-// repair returns the name with common slips mended, if that changes it and it
-// then passes. An invisible character in the zone makes another zone, so there
-// it is worth a word whatever the verdict on the mended name.
-func (s *server) repair(name string, r ruling) string {
-	typed := dnsname.Unicode(name)
-	mended := strings.Map(dropInvisible, typed)
-	if r.Violation != nil {
-		mended = strings.Map(mendSlip, mended)
-	} else if label := dnsname.UnicodeLabel(r.Label); strings.ContainsFunc(label, dnsname.Invisible) {
-		return "" // its policy allows that one
-	}
-	if mended == typed {
+// repair returns the name that input was meant to be, if that is another one and
+// passes. r is the ruling on input.
+func (s *server) repair(input string, r ruling) string {
+	if r.zone != nil && r.Outcome != judge.Invalid {
 		return ""
 	}
-	if repaired, again := s.ruleTyped(mended); again.zone != nil && (again.Violation == nil || r.Violation == nil) {
-		return repaired
+	typed := unwrap(input)
+	original, _ := dnsname.Parse(typed)
+	for _, text := range []string{typed, withoutStrays(typed)} {
+		name, again := s.ruleTyped(text)
+		if again.zone != nil && again.Outcome == judge.Invalid {
+			name, again = s.ruleTyped(mendLabels(name, again.zone.Policies))
+		}
+		if again.zone != nil && again.Violation == nil && name != original {
+			return name
+		}
 	}
 	return ""
 }
 
-func dropInvisible(r rune) rune {
-	if dnsname.Invisible(r) {
-		return -1
+// withoutStrays mends what is wrong with the text as a whole, and not with a label.
+func withoutStrays(text string) string {
+	if decoded, err := strconv.Unquote(`"` + text + `"`); err == nil {
+		text = decoded
 	}
-	return r
+	// On a Hindi keyboard, the key of the full stop gives a danda.
+	text = strings.Replace(text, "।भारत", ".भारत", 1)
+	// What follows a full name after a space is a record's type or the like.
+	if fields := strings.Fields(text); len(fields) > 1 && strings.Contains(strings.TrimSuffix(fields[0], "."), ".") &&
+		dnsname.IsASCII(strings.Join(fields[1:], "")) {
+		text = fields[0]
+	}
+	text = strings.TrimRight(text, "।॥!?")
+	if !strings.Contains(text, ".") {
+		return text // any other character may be meant as a part of the label
+	}
+	text = strings.TrimLeft(strings.TrimRightFunc(text, func(r rune) bool { return !fitsALabel(r) }), `(["`)
+	// An invisible character in a zone makes another zone. The first label is left to mendLabels.
+	if first, zone, found := strings.Cut(text, "."); found {
+		return first + "." + slips.WithoutInvisible(zone)
+	}
+	return text
 }
 
-func mendSlip(r rune) rune {
-	switch {
-	case r == '\'' || r == '’' || r == '‘':
-		return 'ʼ'
-	case unicode.IsDigit(r):
-		// Unicode keeps each script's digits in a run of ten, from zero.
-		zero := r
-		for unicode.IsDigit(zero - 1) {
-			zero--
+// mendLabels spells name with each invalid IDN label mended, where that can be done.
+func mendLabels(name string, policies []*idnpolicy.Policy) string {
+	valid := func(label string) bool { return idnpolicy.Check(label, policies...) == nil }
+	labels := dns.SplitDomainName(name)
+	for i, label := range labels {
+		if text := dnsname.UnicodeLabel(label); text != label && !valid(text) {
+			candidates := slips.Candidates(text)
+			if best := slices.IndexFunc(candidates, func(c string) bool { return valid(c) || dnsname.IsASCII(c) }); best >= 0 {
+				labels[i] = candidates[best]
+			}
 		}
-		return '0' + (r-zero)%10
 	}
-	return r
+	return strings.Join(labels, ".")
 }

@@ -78,7 +78,7 @@ func (cmd variantsCommand) Run(c *console) error {
 		case cmd.JSON:
 			printJSON(c, record)
 		case r.Outcome == judge.Invalid || r.zone == nil:
-			c.printCheck(input, name, r, srv.repair(name, r))
+			c.printCheck(input, name, r, srv.repair(input, r))
 		default:
 			if r.Outcome == judge.Blocked {
 				c.warnf("%s is itself blocked by %s", dnsname.Describe(name), dnsname.Describe(r.Violation.BlockedBy+"."))
