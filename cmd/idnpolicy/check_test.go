@@ -58,7 +58,7 @@ func TestCheck(t *testing.T) {
 		{"--zone भारत", "िक.in", "valid"},
 		{"--zone .", "తెలుగు", "valid"},
 		{"--zone .", "िक", "invalid sign"},
-		{"--zone .", "కంం", "invalid sign"},
+		{"--zone .", "కంం", "invalid sign కం"},
 
 		{"--registered " + full, "कित्ताब.भारत", "blocked variant xn--11b4aya5ed"},
 		{"--registered " + full, "कित्ताब", "valid"},
