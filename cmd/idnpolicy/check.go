@@ -100,7 +100,7 @@ func (r ruling) whyItPasses() string {
 	switch {
 	case r.Allowed:
 		return "on the allow list"
-	case r.zone == nil:
+	case r.zone == nil && r.Violation == nil:
 		return "not judged: it is the name of a zone, or it is not under any of the zones"
 	}
 	return ""

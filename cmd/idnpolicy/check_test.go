@@ -136,7 +136,7 @@ func TestWhatCheckAddsToAVerdict(t *testing.T) {
 		{"माँ.భారత్", "invalid", "devanagari"},
 		{"--ascii check 1--2.भारत", "invalid", "devanagari"},
 		{"--policy dogri,devanagari माँ.भारत", ": valid", devanagari},
-		{"पता.भारत।", "This is not a domain name, because it has U+0964 DEVANAGARI DANDA", noVariants},
+		{"पता.भारत।", "This is not a domain name, because it has U+0964 DEVANAGARI DANDA", "not judged"},
 	} {
 		got := command("", strings.Fields("check "+tc.args)...)
 		if !strings.Contains(got.stdout, tc.want) || strings.Contains(got.stdout, tc.unwanted) {
@@ -147,5 +147,27 @@ func TestWhatCheckAddsToAVerdict(t *testing.T) {
 	got := records[checkRecord](t, command("किताब.भारत\nमाँ.भारत\nकित्ताब.भारत\n", strings.Fields("check --json "+registered)...))
 	if len(got) != 3 || !got[0].Registered || !got[1].Registered || got[2].Registered || got[0].AcceptedBy != "" || got[1].AcceptedBy != "devanagari" {
 		t.Errorf("got %+v", got)
+	}
+}
+
+func TestCheckFollowsTheCorefile(t *testing.T) {
+	const onlyLogs = "The server would only log this query"
+	names := file(t, "Domain,Created\nपता.भारत,2015-01-31\nपत्ता.भारत,2020-01-31\n")
+	for _, tc := range []struct{ settings, name, want, unwanted string }{
+		{"on_invalid log", "िक.भारत", onlyLogs + " and still answer it, because the action is log.", "pause"},
+		{"on_variant log", "िक.भारत", ": invalid\n", onlyLogs},
+		{"on_invalid log", "क.भारत", ": valid\n", onlyLogs},
+		{"pause_file " + file(t, ""), "िक.भारत", onlyLogs + " and still answer it, because the pause file exists.", "action"},
+		{"", "पत्ता.भारत", ": valid, registered\n", "collision"},
+		{"on_collision refuse", "पत्ता.भारत", ": blocked, registered\n  collision: blocked by xn--h2bl5d\n" +
+			"  It is registered, but it looks like पता, which was registered before it.", onlyLogs},
+		{"on_collision log", "पत्ता.भारत", onlyLogs, "pause"},
+		{"on_collision refuse", "पता.भारत", ": valid, registered\n", "collision"},
+	} {
+		conf := file(t, "xn--h2brj9c {\n idnpolicy {\n registered "+names+"\n"+tc.settings+"\n }\n whoami\n}\n")
+		got := command("", "check", "--conf", conf, tc.name)
+		if !strings.Contains(got.stdout, tc.want) || strings.Contains(got.stdout, tc.unwanted) {
+			t.Errorf("%s, %s: want %q and no %q in\n%s%s", tc.settings, tc.name, tc.want, tc.unwanted, got.stdout, got.stderr)
+		}
 	}
 }

@@ -45,6 +45,10 @@ func withoutStrays(text string) string {
 		dnsname.IsASCII(strings.Join(fields[1:], "")) {
 		text = fields[0]
 	}
+	// A port or a path comes from a URL.
+	if at, inTLD := findStray(text); inTLD && strings.ContainsRune(":/", rune(text[at])) {
+		text = text[:at]
+	}
 	text = strings.TrimRight(text, "।॥!?")
 	if !strings.Contains(text, ".") {
 		return text // any other character may be meant as a part of the label

@@ -68,6 +68,7 @@ func TestURLs(t *testing.T) {
 		{"", "%e0%a4%bf%e0%a4%95.xn--h2brj9c", "invalid sign"},
 		{"", "http://xn%2D-11b7f.xn--h2brj9c", "invalid sign"},
 		{"", "ftp://user:secret@िक.भारत/a@b", "invalid sign"},
+		{"", "पता.भारत:8443/a", "invalid repertoire पता.भारत"},
 		{"", "HTTPS://क.भारत/100%?q=a b", "valid"},
 	})
 }
