@@ -1,8 +1,6 @@
 package main
 
 import (
-	"slices"
-
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
@@ -64,11 +62,12 @@ func (cmd checkCommand) Run(c *console) error {
 		if r.needsDevanagari() {
 			forDevanagari++
 		}
-		if repaired := srv.repair(input, r); cmd.JSON {
+		repaired := srv.repair(input, r)
+		if cmd.JSON {
 			printJSON(c, newCheckRecord(input, name, r, repaired))
-		} else {
-			c.printCheck(input, name, r, repaired)
+			return
 		}
+		c.printCheck(input, name, r, repaired)
 	})
 	if names > 1 && forDevanagari > 0 && !cmd.JSON {
 		c.printf("Of these %d names, the policy devanagari would accept %d that Dogri refuses.\n", names, forDevanagari)
@@ -126,7 +125,5 @@ func (r ruling) isTaken(name string) bool {
 
 // needsDevanagari reports whether Dogri refuses a label that devanagari accepts.
 func (r ruling) needsDevanagari() bool {
-	return r.Outcome == judge.Invalid && r.zone != nil && slices.Contains(r.zone.Policies, idnpolicy.Dogri()) &&
-		!slices.Contains(r.zone.Policies, idnpolicy.Devanagari()) && dnsname.HasACEPrefix(r.Label) &&
-		idnpolicy.Devanagari().Check(r.Label) == nil
+	return r.Outcome == judge.Invalid && r.zone != nil && dnsname.HasACEPrefix(r.Label) && judge.DevanagariWouldAccept(r.zone, r.Label)
 }

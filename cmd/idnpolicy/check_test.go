@@ -121,6 +121,7 @@ func TestWhatCheckAddsToAVerdict(t *testing.T) {
 	for _, tc := range []struct{ args, want, unwanted string }{
 		{"किताब.भारत", noVariants, ", registered"},
 		{"िक.भारत", ": invalid\n", noVariants},
+		{registered + "క.భారత్", noVariants, noDeeper},
 		{"nic.भारत", ": ascii", noVariants},
 		{registered + "किताब.भारत", ": valid, registered\n", noVariants},
 		{registered + "माँ.भारत", ": invalid, registered\n", noVariants},
