@@ -2,56 +2,152 @@ package main
 
 import (
 	"bufio"
+	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
+	"io"
+	"io/fs"
 	"os"
-	"path/filepath"
+	"slices"
+	"strings"
+	"unicode/utf8"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
 )
 
-// checkNotAnInput guards the allow list above all: the names that it exempts are
-// not reported, so writing over it would drop them.
-func checkNotAnInput(output string, inputs []string) error {
-	written, _ := os.Stat(output)
-	for _, input := range inputs {
-		if read, _ := os.Stat(input); os.SameFile(read, written) {
-			return fmt.Errorf("--write-allow-file: %s is also an input, whose names would be lost; name another file", output)
+const allowFileHeader = "# Registered names that break the policy, for idnpolicy's allow_file.\n"
+
+// An allowFile is a list that people keep by hand, so it is only ever added to.
+type allowFile struct {
+	path    string
+	content []byte
+}
+
+// addToAllowFile appends the names that the file does not exempt yet, and returns
+// their number. It creates the file if there is none.
+func addToAllowFile(path string, names []invalidName) (added int, err error) {
+	content, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return len(names), replaceFile(path, func(w io.Writer) error { return writeAllowed(w, allowFileHeader, names, "\n") })
+	} else if err != nil {
+		return 0, err
+	}
+	f := allowFile{path, content}
+	missing, err := f.missing(names)
+	if err != nil || len(missing) == 0 {
+		return 0, err
+	}
+	if err := f.checkForm(missing); err != nil {
+		return 0, fmt.Errorf("cannot add to %s: %w. It was not changed. Write the names to a new file, and give both files to allow_file", path, err)
+	}
+	return len(missing), f.append(missing)
+}
+
+func writeAllowed(w io.Writer, start string, names []invalidName, lineEnd string) error {
+	out := bufio.NewWriterSize(w, 1<<20) // so that a watching server seldom sees half a line
+	fmt.Fprint(out, start)
+	for _, n := range names {
+		fmt.Fprintf(out, "%s  # %s: %s%s", lists.Spell(n.name()), dnsname.Visible(dnsname.Unicode(n.name())), n.violation().Rule, lineEnd)
+	}
+	return out.Flush()
+}
+
+// reader reads the file as it would be with an addition.
+func (f allowFile) reader(addition []byte) lists.Reader {
+	return lists.Reader{Open: func(path string) (io.ReadCloser, error) {
+		if path != f.path {
+			return lists.Open(path)
 		}
+		return io.NopCloser(io.MultiReader(bytes.NewReader(f.content), bytes.NewReader(addition))), nil
+	}}
+}
+
+func (f allowFile) missing(names []invalidName) ([]invalidName, error) {
+	allow, err := judge.LoadAllowlist(nil, []string{f.path}, nil, f.reader(nil), nil)
+	if err != nil {
+		return nil, err
+	}
+	return slices.DeleteFunc(slices.Clone(names), func(n invalidName) bool {
+		zone := *n.zone
+		zone.Allow = allow
+		return zone.Judge(n.name()).Allowed
+	}), nil
+}
+
+// checkForm makes sure that the file is a plain list, which the names would extend.
+func (f allowFile) checkForm(names []invalidName) error {
+	switch {
+	case bytes.HasPrefix(f.content, []byte("\x1F\x8B")):
+		return errors.New("it is compressed with gzip")
+	case !utf8.Valid(f.content) || bytes.IndexByte(f.content, 0) >= 0:
+		return errors.New("it is not in UTF-8")
+	case f.reader(nil).ReadZone(f.path, func(*lists.Record) error { return nil }) == nil:
+		return errors.New("it is a zone file")
+	}
+	lines := lists.NewLines(bytes.NewReader(f.content), f.path)
+	for line, ok := lines.Next(); ok; line, ok = lines.Next() {
+		if text, _, _ := strings.Cut(line.Text, "#"); strings.ContainsAny(dnsname.Trim(text), "\t,;|") {
+			return fmt.Errorf("it is a table, with several cells in line %d", line.Number)
+		}
+	}
+
+	// A list's form is told from its first lines, so new lines can change how the
+	// old ones are read. Lines far down cannot.
+	names = names[:min(len(names), 1000)]
+	var addition bytes.Buffer
+	if err := f.writeAddition(&addition, names); err != nil {
+		return err
+	}
+	before, errBefore := f.names(nil)
+	after, errAfter := f.names(addition.Bytes())
+	for _, n := range names {
+		before = append(before, n.name())
+	}
+	if errBefore != nil || errAfter != nil || !slices.Equal(before, after) {
+		return errors.New("the new lines would change how its own lines are read")
 	}
 	return nil
 }
 
-// writeAllowFile renames the file into place, since a server may be watching it.
-func writeAllowFile(path string, names []invalidName) error {
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		path = target
+func (f allowFile) names(addition []byte) (names []string, err error) {
+	err = f.reader(addition).Read(f.path, func(e lists.Entry) error {
+		names = append(names, e.Name)
+		return nil
+	})
+	return names, err
+}
+
+// writeAddition follows the file's own line ends, and ends its last line first.
+func (f allowFile) writeAddition(w io.Writer, names []invalidName) error {
+	start, lineEnd := "", "\n"
+	if bytes.Contains(f.content, []byte("\r\n")) {
+		lineEnd = "\r\n"
 	}
-	existing, _ := os.Stat(path)
-	if path == "-" || existing != nil && !existing.Mode().IsRegular() {
-		return fmt.Errorf("--write-allow-file: %s is not a regular file", path)
+	if len(f.content) == 0 {
+		start = allowFileHeader
+	} else if last := f.content[len(f.content)-1]; last != '\n' && last != '\r' {
+		start = lineEnd
 	}
-	mode := os.FileMode(0o644)
-	if existing != nil {
-		mode = existing.Mode().Perm()
-	}
-	draft := fmt.Sprintf("%s.%d.new", path, os.Getpid())
-	file, err := os.OpenFile(draft, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
+	return writeAllowed(w, start, names, lineEnd)
+}
+
+// append writes in place. A new file would lose the owner and the links of the old
+// one, and the server might no longer be allowed to read it.
+func (f allowFile) append(names []invalidName) error {
+	file, err := os.OpenFile(f.path, os.O_WRONLY|os.O_APPEND, 0)
 	if err != nil {
-		return fmt.Errorf("--write-allow-file: %w", err)
+		return err
 	}
-	out := bufio.NewWriter(file)
-	fmt.Fprintln(out, "# Registered names that break the policy, for idnpolicy's allow_file.")
-	for _, n := range names {
-		fmt.Fprintf(out, "%s  # %s: %s\n", lists.Spell(n.name()), dnsname.Visible(dnsname.Unicode(n.name())), n.violation().Rule)
+	defer file.Close()
+	size := int64(len(f.content))
+	if info, err := file.Stat(); err != nil || info.Size() != size {
+		return cmp.Or(err, fmt.Errorf("%s has just been changed by another program; run the command again", f.path))
 	}
-	if err = cmp.Or(out.Flush(), file.Sync(), file.Close()); err == nil {
-		err = os.Rename(draft, path)
-	}
-	if err != nil {
-		_ = os.Remove(draft)
-		return fmt.Errorf("--write-allow-file: %w", err)
+	if err := cmp.Or(f.writeAddition(file, names), file.Sync()); err != nil {
+		return errors.Join(err, file.Truncate(size))
 	}
 	return nil
 }

@@ -1,184 +1,90 @@
 package main
 
 import (
-	"cmp"
-	"maps"
+	"errors"
+	"fmt"
+	"io"
 	"slices"
-	"strings"
 
-	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/report"
 )
 
 type auditCommand struct {
-	Files []string `arg:"" name:"file" sep:"none" help:"Lists, exports or zone files; - is standard input."`
+	Files []string `arg:"" optional:"" name:"file" sep:"none" help:"Lists, exports or zone files; - is standard input. With --conf, the default is the names that the Corefile gives."`
 
 	settingFlags
-	WriteAllowFile string `placeholder:"FILE" help:"Save the invalid names here, ready for allow_file."`
-	JSON           bool   `name:"json" help:"Print an object a line."`
+	WriteAllowFile string `placeholder:"FILE" help:"Add the invalid names to this file, for allow_file. What is already in the file stays."`
+	HTML           string `name:"html" placeholder:"FILE" help:"Also write the results as one HTML page."`
+	JSON           bool   `name:"json" help:"Print one JSON object on each line."`
 }
 
 // Help implements kong.HelpProvider.
 func (auditCommand) Help() string {
-	return `Examples:
+	return `It reports registered names that break the policy, and pairs of names that look alike. With dates or a ledger, it says which name of a pair came later. In a zone file, it also finds the names that have name servers under a refused name.
+
+The exit status is 1 if it finds any of these.
+
+Examples:
 
 	idnpolicy audit names.csv
+	idnpolicy audit --conf Corefile --html audit.html
 	idnpolicy audit --zone भारत --zone सरकार.भारत bharat.zone
 	idnpolicy audit --write-allow-file allow.txt bharat.zone`
 }
 
-// An invalidName is kept small, since every name of a list may be one. Its
-// violation is found again when it is printed.
-type invalidName struct {
-	*origin
-	label string
-	line  int
-}
-
-// An origin is what many invalid names share.
-type origin struct {
-	zone *judge.Zone
-	file string
-	bare bool
-}
-
-func (n invalidName) name() string { return dnsname.Join(n.label, n.zone.Name) }
-
-func (n invalidName) violation() *idnpolicy.Error { return n.zone.Judge(n.name()).Violation }
-
-type audit struct {
-	names   *gathering
-	zones   []*judge.Zone
-	invalid []invalidName
-	origins map[origin]*origin
-	summary summaryRecord
-}
-
-type invalidRecord struct {
-	jsonLine
-	Kind    string `json:"kind"`
-	ASCII   string `json:"ascii"`
-	Unicode string `json:"unicode"`
-	Zone    string `json:"zone,omitempty"`
-	Rule    string `json:"rule"`
-	Message string `json:"message"`
-	File    string `json:"file"`
-	Line    int    `json:"line"`
-}
-
-type collisionRecord struct {
-	jsonLine
-	Kind   string    `json:"kind"`
-	Labels [2]string `json:"labels"`
-	Zone   string    `json:"zone,omitempty"`
-	Files  [2]string `json:"files"`
-	Lines  [2]int    `json:"lines"`
-}
-
-type summaryRecord struct {
-	jsonLine
-	Kind       string                 `json:"kind"`
-	Names      int                    `json:"names"`
-	Invalid    int                    `json:"invalid"`
-	Collisions int                    `json:"collisions"`
-	Rules      map[idnpolicy.Rule]int `json:"rules"`
-}
-
 // Run reads all the files before it prints, so that bad input gives no results.
 func (cmd auditCommand) Run(c *console) error {
-	if err := checkNotAnInput(cmd.WriteAllowFile, slices.Concat(cmd.Files, cmd.Registered, cmd.AllowFile, cmd.LGR)); err != nil {
-		return err
+	files := slices.Concat(cmd.Registered, cmd.Files)
+	if len(files) == 0 && cmd.Conf == "" {
+		return errors.New("audit needs the registered names; give a file, - for standard input, or --conf")
 	}
 	setup, err := cmd.load(c)
 	if err != nil {
 		return err
 	}
-	a := audit{names: setup.newGathering(), origins: map[origin]*origin{}, summary: summaryRecord{Kind: "summary", Rules: map[idnpolicy.Rule]int{}}}
-	a.names.invalid = a.addInvalid
-	a.zones, err = a.names.gather(cmd.Registered, cmd.Files)
+	if err := cmd.checkOutputs(setup, files); err != nil {
+		return err
+	}
+	a, err := newAudit(setup, files)
 	if err != nil {
 		return err
 	}
-	for _, zone := range a.zones {
-		a.summary.Names += zone.Registry.Len()
+	if err := writePage(cmd.HTML, func(w io.Writer) error { return report.WriteAudit(w, newAuditPage(a)) }); err != nil {
+		return err
 	}
 	if cmd.WriteAllowFile != "" {
-		if err := writeAllowFile(cmd.WriteAllowFile, a.invalid); err != nil {
-			return err
+		added, err := addToAllowFile(cmd.WriteAllowFile, a.invalid)
+		if err != nil {
+			return fmt.Errorf("--write-allow-file: %w", err)
 		}
+		c.warnf("added %s to %s", plural(added, "name"), cmd.WriteAllowFile)
 	}
 
+	var totals summaryRecord
 	if cmd.JSON {
-		a.printJSON(c)
+		totals = printAuditJSON(c, a)
 	} else {
-		a.printText(c)
+		totals = printAuditText(c, a)
 	}
-	c.findings = a.summary.Invalid+a.summary.Collisions > 0
+	c.findings = totals.Invalid+totals.Collisions+totals.Dependents > 0
 	return nil
 }
 
-func (a *audit) addInvalid(zone *judge.Zone, e lists.Entry, violation *idnpolicy.Error) {
-	from := origin{zone, e.File, e.Bare}
-	if a.origins[from] == nil {
-		a.origins[from] = new(from)
-	}
-	label := strings.Clone(dnsname.TrimDot(dnsname.TrimZone(e.Name, zone.Name)))
-	a.invalid = append(a.invalid, invalidName{a.origins[from], label, e.Line})
-	a.summary.Invalid++
-	a.summary.Rules[violation.Rule]++
-}
-
-// eachCollision finds the pairs anew, as there can be more of them than of names.
-func (a *audit) eachCollision(visit func(*judge.Zone, [2]lists.Entry)) {
-	for _, zone := range a.zones {
-		for pair := range a.names.collisions(zone) {
-			visit(zone, pair)
+// checkOutputs lets --write-allow-file name an allow file, but no other input.
+func (cmd auditCommand) checkOutputs(s *setup, files []string) error {
+	inputs, allowFiles := slices.Concat(files, []string{cmd.Conf}), []string{}
+	for _, d := range s.directives {
+		inputs = slices.Concat(inputs, d.Registered, d.Rulesets, d.VariantRulesets, []string{d.Ledger, d.PrimaryKey, d.PauseFile})
+		for _, file := range d.block.ZoneFiles {
+			inputs = append(inputs, file.Path)
 		}
+		allowFiles = append(allowFiles, d.AllowFiles...)
 	}
-}
-
-func (a *audit) printJSON(c *console) {
-	for _, n := range a.invalid {
-		violation, name := n.violation(), n.name()
-		if n.bare {
-			name = n.label + "."
-		}
-		printJSON(c, invalidRecord{
-			Kind: "invalid", ASCII: dnsname.ASCII(name), Unicode: dnsname.Unicode(name), Zone: dnsname.TrimDot(n.zone.Name),
-			Rule: string(violation.Rule), Message: violation.Error(), File: n.file, Line: n.line,
-		})
+	if err := checkOutput("--write-allow-file", cmd.WriteAllowFile, inputs); err != nil {
+		return err
 	}
-	a.eachCollision(func(zone *judge.Zone, pair [2]lists.Entry) {
-		a.summary.Collisions++
-		record := collisionRecord{Kind: "collision", Zone: dnsname.TrimDot(zone.Name)}
-		for i, e := range pair {
-			record.Labels[i], record.Files[i], record.Lines[i] = dnsname.TrimDot(dnsname.TrimZone(e.Name, zone.Name)), e.File, e.Line
-		}
-		printJSON(c, record)
-	})
-	printJSON(c, a.summary)
-}
-
-func (a *audit) printText(c *console) {
-	a.eachCollision(func(*judge.Zone, [2]lists.Entry) { a.summary.Collisions++ })
-	c.printf("%s: %d invalid, %s\n", plural(a.summary.Names, "name"), a.summary.Invalid, plural(a.summary.Collisions, "collision"))
-	rules := a.summary.Rules
-	for _, rule := range slices.SortedFunc(maps.Keys(rules), func(a, b idnpolicy.Rule) int { return cmp.Or(rules[b]-rules[a], cmp.Compare(a, b)) }) {
-		c.printf("  %-13s %d\n", rule, rules[rule])
+	if sameFile(cmd.HTML, cmd.WriteAllowFile) {
+		return fmt.Errorf("--html and --write-allow-file both name %s; give each its own file", cmd.HTML)
 	}
-
-	if len(a.invalid) > 0 {
-		c.printf("\n%s\n", c.paint(red, "Invalid names, which enforcement would take down:"))
-	}
-	for _, n := range a.invalid {
-		c.printf("%s: %s: %s\n", lists.Place{File: n.file, Line: n.line}, dnsname.Describe(n.name()), dnsname.Visible(n.violation().Error()))
-	}
-	if a.summary.Collisions > 0 {
-		c.printf("\n%s\n", c.paint(red, "Collisions, where both names go on resolving:"))
-		a.eachCollision(func(_ *judge.Zone, pair [2]lists.Entry) {
-			c.printf("%s: %s collides with %s at %s\n", pair[1].Place, dnsname.Describe(pair[1].Name), dnsname.Describe(pair[0].Name), pair[0].Place)
-		})
-	}
+	return checkPagePath(cmd.HTML, slices.Concat(inputs, allowFiles))
 }

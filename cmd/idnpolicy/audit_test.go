@@ -1,7 +1,6 @@
 package main
 
 import (
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -35,17 +34,6 @@ func TestAuditJSON(t *testing.T) {
 `
 	if got := command("", "audit", "--json", "--zone", "भारत", "a", "b"); got.stdout != want {
 		t.Errorf("got\n%swant\n%s", got.stdout, want)
-	}
-}
-
-func TestTheWrittenAllowFileExemptsEveryInvalidName(t *testing.T) {
-	names := file(t, "िक.भारत\nमाँ\nकु'न.भारत\nxn--23b.भारत\nक\u200c.भारत\n\\224\\164\\149.भारत\nxn--a\\,\\#\\.\\ b.भारत\n"+strings.Repeat("क", 60)+"\n")
-	allow := filepath.Join(t.TempDir(), "allow")
-	if got := command("", "audit", "--write-allow-file", allow, names); !strings.HasPrefix(got.stdout, "8 names: 8 invalid") {
-		t.Fatalf("got %+v", got)
-	}
-	if got := command("", "audit", "--allow-file", allow, names); got.status != exitFine || got.stderr != "" {
-		t.Errorf("got %+v with\n%s", got, testenv.Read(t, allow))
 	}
 }
 

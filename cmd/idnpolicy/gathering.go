@@ -20,9 +20,10 @@ type gathering struct {
 	// invalid is judge.Collector's Invalid. seen is told of every entry.
 	invalid func(*judge.Zone, lists.Entry, *idnpolicy.Error)
 	seen    func(lists.Entry)
-	// wantDates asks for the dates in lists even if no action needs them.
-	wantDates       bool
-	shareBareLabels bool
+	// wantDates asks for the dates in lists even if no action needs them. So does
+	// tryDates where there is no ledger, but then dates in doubt are only ignored.
+	wantDates, tryDates bool
+	shareBareLabels     bool
 
 	// inside counts the names that lie in a zone. The others are skipped.
 	inside           int
@@ -33,6 +34,8 @@ type gathering struct {
 	// named holds the zones that have been given a name, or a source of their own.
 	named     map[string]bool
 	readFiles bool
+	// doubtsDates is set once a list has left the order of day and month in doubt.
+	doubtsDates bool
 }
 
 func (s *setup) newGathering() *gathering {
@@ -57,7 +60,24 @@ func (g *gathering) newCollector(d *directive) *judge.Collector {
 	return collector
 }
 
-func (g *gathering) asksDates(d *directive) bool { return g.wantDates || d.NeedsDates() }
+func (g *gathering) needsDates(d *directive) bool { return g.wantDates || d.NeedsDates() }
+
+func (g *gathering) asksDates(d *directive) bool {
+	return g.needsDates(d) || g.tryDates && d.Ledger == "" && !g.doubtsDates
+}
+
+// readerFor reads the dates that the directives have a use for.
+func (g *gathering) readerFor(directives ...*directive) lists.Reader {
+	reader := g.setup.reader
+	reader.Dates = slices.ContainsFunc(directives, g.asksDates)
+	if !slices.ContainsFunc(directives, g.needsDates) {
+		reader.DateFault = func(err error) {
+			g.doubtsDates = true
+			g.setup.console.warnf("the dates are ignored, so no junior is shown: %v", err)
+		}
+	}
+	return reader
+}
 
 // gather reads the files, and the Corefile's sources for the zones that those
 // leave empty. It returns the zones with their juniors, and writes to no ledger.
@@ -76,8 +96,7 @@ func (g *gathering) gather(files ...[]string) ([]*judge.Zone, error) {
 }
 
 func (g *gathering) read(paths []string) error {
-	reader := g.setup.reader
-	reader.Dates = slices.ContainsFunc(g.setup.directives, g.asksDates)
+	reader := g.readerFor(g.setup.directives...)
 	for _, path := range paths {
 		g.readFiles = true
 		if err := reader.Read(path, g.add); err != nil {
@@ -93,8 +112,7 @@ func (g *gathering) readOwnSources() error {
 		return nil
 	}
 	for _, d := range g.setup.directives {
-		sources := corefileSources{d, g.setup.reader, g.setup.console, g.addUnder, func(zone string) { g.named[zone] = true }}
-		sources.reader.Dates = g.asksDates(d)
+		sources := corefileSources{d, g.readerFor(d), g.setup.console, g.addUnder, func(zone string) { g.named[zone] = true }}
 		if err := sources.read(slices.DeleteFunc(slices.Clone(d.Zones), func(zone string) bool { return g.named[zone] })); err != nil {
 			return err
 		}
@@ -146,7 +164,7 @@ func (g *gathering) knowsNamesOf(zone *judge.Zone) bool {
 
 // finish returns the zones, which have no juniors yet.
 func (g *gathering) finish() ([]*judge.Zone, error) {
-	g.setup.report(&g.outside, "names that lie outside the zones, skipped")
+	g.reportOutside()
 	var zones []*judge.Zone
 	for _, d := range g.setup.directives {
 		if g.shareBareLabels && len(d.Zones) == 0 {
@@ -157,6 +175,10 @@ func (g *gathering) finish() ([]*judge.Zone, error) {
 		zones = append(zones, g.collectors[d].Finish()...)
 	}
 	return zones, nil
+}
+
+func (g *gathering) reportOutside() {
+	g.setup.report(&g.outside, "names that lie outside the zones, skipped")
 }
 
 // previewJuniors replaces each zone by one with its juniors: those that its
@@ -175,7 +197,7 @@ func (g *gathering) previewJuniors(zones []*judge.Zone) error {
 		switch {
 		case d.Ledger != "":
 			zones[i] = zone.WithJuniors(ledgers[d.Ledger].Preview(zone.Name, zone.Registry, time.Now()))
-		case g.collectors[d].HasDates():
+		case g.asksDates(d) && g.collectors[d].HasDates():
 			zones[i], someDates = zone.WithJuniors(g.dates(zone).Juniors(zone.Registry)), true
 		case d.NeedsDates() && (zone.Registry.Len() > 0 || !g.knowsNamesOf(zone)):
 			return d.At(config.ErrNoSeniority, "on_collision")

@@ -121,6 +121,8 @@ type refusal struct {
 	// Fault is the character at fault, and LooksLike the name that blocks this one.
 	Fault     *character
 	LooksLike *drawnName
+	// Encoded is the A-label form of a name in raw UTF-8.
+	Encoded string
 }
 
 func newRefusal(name string, violation *idnpolicy.Error) refusal {
@@ -132,6 +134,9 @@ func newRefusal(name string, violation *idnpolicy.Error) refusal {
 		return r
 	}
 	r.Name = drawName(name, explain.MarkPosition(label, violation.Position))
+	if encoded := dnsname.Encoded(name); encoded != name {
+		r.Encoded = dnsname.Visible(dnsname.ASCII(encoded))
+	}
 	if violation.Position > 0 {
 		r.Fault = new(newCharacter(violation.CodePoint))
 	}

@@ -1,0 +1,111 @@
+package main
+
+import (
+	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
+)
+
+type invalidRecord struct {
+	jsonLine
+	Kind              string `json:"kind"`
+	ASCII             string `json:"ascii"`
+	Unicode           string `json:"unicode"`
+	Zone              string `json:"zone,omitempty"`
+	Rule              string `json:"rule"`
+	Message           string `json:"message"`
+	File              string `json:"file"`
+	Line              int    `json:"line"`
+	Encoded           string `json:"encoded,omitempty"`
+	DevanagariAccepts bool   `json:"devanagari_accepts,omitempty"`
+}
+
+type collisionRecord struct {
+	jsonLine
+	Kind   string    `json:"kind"`
+	Labels [2]string `json:"labels"`
+	Zone   string    `json:"zone,omitempty"`
+	Files  [2]string `json:"files"`
+	Lines  [2]int    `json:"lines"`
+	Junior string    `json:"junior,omitempty"`
+}
+
+type dependentRecord struct {
+	jsonLine
+	Kind    string   `json:"kind"`
+	ASCII   string   `json:"ascii"`
+	Unicode string   `json:"unicode"`
+	Hosts   []string `json:"hosts"`
+	All     bool     `json:"all,omitempty"`
+	File    string   `json:"file"`
+	Line    int      `json:"line"`
+}
+
+type summaryRecord struct {
+	jsonLine
+	Kind              string                 `json:"kind"`
+	Names             int                    `json:"names"`
+	Invalid           int                    `json:"invalid"`
+	Collisions        int                    `json:"collisions"`
+	Rules             map[idnpolicy.Rule]int `json:"rules"`
+	Dependents        int                    `json:"dependents,omitempty"`
+	DevanagariAccepts int                    `json:"devanagari_accepts,omitempty"`
+}
+
+func newSummaryRecord(a *audit, collisions int) summaryRecord {
+	return summaryRecord{
+		Kind: "summary", Names: a.names(), Invalid: len(a.invalid), Collisions: collisions, Rules: a.rules,
+		Dependents: len(a.dependents), DevanagariAccepts: a.devanagariAccepts,
+	}
+}
+
+func printAuditJSON(c *console, a *audit) summaryRecord {
+	for _, n := range a.invalid {
+		printJSON(c, newInvalidRecord(n))
+	}
+	collisions := 0
+	for found := range a.collisions() {
+		collisions++
+		printJSON(c, newCollisionRecord(found))
+	}
+	for _, d := range a.dependents {
+		printJSON(c, newDependentRecord(d))
+	}
+	totals := newSummaryRecord(a, collisions)
+	printJSON(c, totals)
+	return totals
+}
+
+func newInvalidRecord(n invalidName) invalidRecord {
+	violation, name := n.violation(), n.name()
+	if n.bare {
+		name = n.label + "."
+	}
+	record := invalidRecord{
+		Kind: "invalid", ASCII: dnsname.ASCII(name), Unicode: dnsname.Unicode(name), Zone: dnsname.TrimDot(n.zone.Name),
+		Rule: string(violation.Rule), Message: violation.Error(), File: n.file, Line: n.line, DevanagariAccepts: n.devanagariAccepts,
+	}
+	if encoded := dnsname.Encoded(name); encoded != name {
+		record.Encoded = dnsname.ASCII(encoded)
+	}
+	return record
+}
+
+func newCollisionRecord(c collision) collisionRecord {
+	record := collisionRecord{Kind: "collision", Zone: dnsname.TrimDot(c.zone.Name)}
+	for i, e := range c.pair {
+		record.Labels[i], record.Files[i], record.Lines[i] = labelIn(c.zone, e.Name), e.File, e.Line
+	}
+	if i := c.junior(); i >= 0 {
+		record.Junior = record.Labels[i]
+	}
+	return record
+}
+
+func newDependentRecord(d judge.Dependent) dependentRecord {
+	record := dependentRecord{Kind: "dependent", ASCII: dnsname.ASCII(d.Name), Unicode: dnsname.Unicode(d.Name), All: d.All, File: d.File, Line: d.Line}
+	for _, host := range d.Hosts {
+		record.Hosts = append(record.Hosts, dnsname.ASCII(host))
+	}
+	return record
+}

@@ -1,0 +1,99 @@
+package main
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+)
+
+func printAuditText(c *console, a *audit) summaryRecord {
+	collisions, someDenied := 0, false
+	for found := range a.collisions() {
+		collisions++
+		someDenied = someDenied || found.denies(0) || found.denies(1)
+	}
+	totals := newSummaryRecord(a, collisions)
+	printTotals(c, totals)
+
+	if len(a.invalid) > 0 {
+		c.printf("\n%s\n", c.paint(red, "Invalid names, which enforcement would take down:"))
+	}
+	for _, n := range a.invalid {
+		c.printf("%s%s: %s\n", placePrefix(n.place()), dnsname.Describe(n.name()), dnsname.Visible(n.violation().Error()))
+	}
+	if collisions > 0 {
+		title := "Collisions, where both names go on resolving:"
+		if someDenied {
+			title = "Collisions, where enforcement would take down the junior:"
+		}
+		c.printf("\n%s\n", c.paint(red, title))
+		for found := range a.collisions() {
+			printCollision(c, found, someDenied)
+		}
+	}
+	if len(a.dependents) > 0 {
+		c.printf("\n%s\n", c.paint(red, "Dependents, which have name servers under a refused name:"))
+	}
+	for _, d := range a.dependents {
+		printDependent(c, d)
+	}
+	return totals
+}
+
+func printTotals(c *console, totals summaryRecord) {
+	c.printf("%s: %d invalid, %s", plural(totals.Names, "name"), totals.Invalid, plural(totals.Collisions, "collision"))
+	if totals.Dependents > 0 {
+		c.printf(", %s", plural(totals.Dependents, "dependent"))
+	}
+	c.printf("\n")
+	rules := totals.Rules
+	for _, rule := range slices.SortedFunc(maps.Keys(rules), func(a, b idnpolicy.Rule) int { return cmp.Or(rules[b]-rules[a], cmp.Compare(a, b)) }) {
+		c.printf("  %-13s %d\n", rule, rules[rule])
+	}
+	if totals.DevanagariAccepts > 0 {
+		c.printf("The policy devanagari (Hindi, Marathi, Nepali) would accept %d of the invalid names.\n", totals.DevanagariAccepts)
+	}
+}
+
+// placePrefix starts a line. A name from a zone transfer has no place.
+func placePrefix(place lists.Place) string {
+	if place.File == "" {
+		return ""
+	}
+	return place.String() + ": "
+}
+
+func printCollision(c *console, found collision, someDenied bool) {
+	first, second := found.pair[0], found.pair[1]
+	c.printf("%s%s collides with %s", placePrefix(second.Place), dnsname.Describe(second.Name), dnsname.Describe(first.Name))
+	if first.File != "" {
+		c.printf(" at %s", first.Place)
+	}
+	c.printf("\n")
+	for i, e := range found.pair {
+		if senior := found.senior(i); senior != "" {
+			c.printf("  %s is the junior: it came after %s.\n", dnsname.Describe(e.Name), dnsname.Visible(dnsname.Unicode(senior)))
+		}
+	}
+	if someDenied && !found.denies(0) && !found.denies(1) {
+		c.printf("  Both of these go on resolving.\n")
+	}
+}
+
+func printDependent(c *console, d judge.Dependent) {
+	loss := "some of its name servers"
+	if d.All {
+		loss = "all its name servers, and stop resolving"
+	}
+	hosts := make([]string, len(d.Hosts))
+	for i, host := range d.Hosts {
+		hosts[i] = dnsname.Describe(host)
+	}
+	c.printf("%s%s would lose %s: %s\n", placePrefix(d.Place), dnsname.Describe(d.Name), loss, strings.Join(hosts, ", "))
+}
