@@ -1,72 +1,94 @@
 package plugin
 
 import (
-	"sync/atomic"
-	"time"
+	"slices"
 
-	"github.com/coredns/caddy"
-	"github.com/coredns/coredns/core/dnsserver"
+	"github.com/coredns/coredns/plugin"
 
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/config"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/live"
 )
 
 // A block is all the idnpolicy directives of one server block.
 type block struct {
+	directives []*directive
 	// names[i] is the name of zones[i].
-	names   []string
-	zones   []*zone
-	loaders []*loader
+	names []string
+	zones []zone
 
 	// These are known once the block is connected.
-	view     string
-	metadata bool
+	view      string
+	neighbors chain
+	metadata  bool
+}
+
+// A directive is one idnpolicy directive at work.
+type directive struct {
+	settings   *config.Settings
+	keeper     *live.Keeper
+	violations *violationLog
 }
 
 // A zone is one of a directive's zones.
 type zone struct {
-	name string
+	*live.Zone
 	*directive
-	// current is replaced whole, so that queries need no lock.
-	current atomic.Pointer[snapshot]
-	// awaited is set until the first load, or until it is clear that there is no source.
-	awaited atomic.Bool
 }
 
-// A snapshot is a zone's data as of one load.
-type snapshot struct {
-	*judge.Zone
-	invalid, collisions int
-	loaded              time.Time
-}
-
-// newBlock parses the directives and loads the files that they name.
-func newBlock(c *caddy.Controller) (*block, error) {
-	directives, err := parse(c)
-	if err != nil {
-		return nil, err
-	}
+// newBlock loads the files that the directives name.
+func newBlock(directives []*config.Settings, store *live.Store) (*block, error) {
 	b := &block{}
-	for _, d := range directives {
-		l := newLoader(d)
-		if err := l.loadFiles(); err != nil {
+	for _, settings := range directives {
+		keeper, err := live.NewKeeper(settings, store)
+		if err != nil {
 			return nil, err
 		}
-		b.loaders = append(b.loaders, l)
-		b.zones = append(b.zones, l.zones...)
-		b.names = append(b.names, d.zoneNames...)
+		d := &directive{settings, keeper, newViolationLog(settings.LogRate)}
+		b.directives = append(b.directives, d)
+		for _, z := range keeper.Zones() {
+			b.names, b.zones = append(b.names, z.Name), append(b.zones, zone{z, d})
+		}
 	}
 	return b, nil
 }
 
-// connect looks at the other plugins of the block, once they have started.
-func (b *block) connect(config *dnsserver.Config) {
-	b.view = config.ViewName
-	b.metadata = config.Handler("metadata") != nil
-	handlers := config.Handlers()
+// connect looks at the other plugins of the block, once they have started. It
+// takes the zones of the whole Corefile, and the blocks that a reload replaces.
+func (b *block) connect(handlers []plugin.Handler, view string, allZones []string, previous []*block) error {
+	b.view, b.neighbors = view, handlers
+	b.metadata = b.neighbors.has("metadata")
 	for _, warning := range orderWarnings(handlers) {
 		log.Warning(warning)
 	}
-	for _, l := range b.loaders {
-		l.connect(handlers, b.view)
+	for _, d := range b.directives {
+		if err := checkTransfers(d.settings, b.neighbors); err != nil {
+			return err
+		}
+		d.keeper.Connect(live.Surroundings{
+			View: view, ConfiguredZones: allZones, Backends: b.neighbors.backends,
+			// auto disowns a zone until its file turns up. One that the operator named is
+			// worth waiting for; of the two ccTLDs that the root implies, one may never come.
+			Expected: !d.settings.Implied && b.neighbors.has("auto"),
+			// A transfer makes dynupdate create its database, which a Corefile that goes
+			// on to fail must not leave behind.
+			Postponed: b.neighbors.has("dynupdate"),
+			Previous:  func(name string) *live.Snapshot { return snapshotIn(previous, view, name) },
+		})
 	}
+	return nil
+}
+
+func snapshotIn(blocks []*block, view, name string) *live.Snapshot {
+	for _, b := range blocks {
+		if i := slices.Index(b.names, name); i >= 0 && b.view == view {
+			return b.zones[i].Snapshot()
+		}
+	}
+	return nil
+}
+
+// zonesWithin returns the zones at or beneath a canonical name.
+func (b *block) zonesWithin(apex string) []zone {
+	return slices.DeleteFunc(slices.Clone(b.zones), func(z zone) bool { return !dnsname.IsSubDomain(apex, z.Name) })
 }

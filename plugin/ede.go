@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/coredns/coredns/request"
 	"github.com/miekg/dns"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
@@ -15,7 +16,7 @@ const maxExtraText = 100
 
 // explain gives reply an Extended DNS Error (RFC 8914). A client that sent no
 // OPT record must not get one (RFC 6891, section 7).
-func explain(reply, query *dns.Msg, violation *idnpolicy.Error) {
+func explain(w dns.ResponseWriter, reply, query *dns.Msg, violation *idnpolicy.Error) {
 	var options []dns.EDNS0
 	if theirs := reply.IsEdns0(); theirs != nil {
 		// The next plugin may still hold these slices, so they are not changed.
@@ -26,13 +27,32 @@ func explain(reply, query *dns.Msg, violation *idnpolicy.Error) {
 	if asked == nil {
 		return
 	}
-	opt := &dns.OPT{
-		Hdr:    dns.RR_Header{Name: ".", Rrtype: dns.TypeOPT},
-		Option: append(options, &dns.EDNS0_EDE{InfoCode: dns.ExtendedErrorCodeBlocked, ExtraText: extraText(violation)}),
-	}
+	ede := &dns.EDNS0_EDE{InfoCode: dns.ExtendedErrorCodeBlocked, ExtraText: extraText(violation)}
+	opt := &dns.OPT{Hdr: dns.RR_Header{Name: ".", Rrtype: dns.TypeOPT}, Option: append(options, ede)}
 	opt.SetUDPSize(asked.UDPSize())
 	opt.SetDo(asked.Do())
 	reply.Extra = append(slices.Clip(reply.Extra), opt)
+	if len(reply.Ns) == 0 {
+		return
+	}
+
+	// The error must give way before any record does (RFC 8914, section 3).
+	room := (&request.Request{W: w, Req: query}).Size()
+	if !fits(reply, room) {
+		ede.ExtraText = string(violation.Rule) + ":"
+	}
+	if !fits(reply, room) {
+		opt.Option = options
+	}
+}
+
+// fits measures a reply as the server will before it truncates it.
+func fits(reply *dns.Msg, room int) bool {
+	if reply.Len() <= room {
+		return true
+	}
+	reply.Compress = true
+	return reply.Len() <= room
 }
 
 // extraText is the error's message, in printable ASCII and cut to fit. Only the

@@ -8,17 +8,7 @@ import (
 	"github.com/miekg/dns"
 	"github.com/opentracing/opentracing-go"
 
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
-)
-
-// An action is what happens to a query that violates the policy.
-type action string
-
-const (
-	refuse   action = "refuse"
-	nxdomain action = "nxdomain"
-	logOnly  action = "log"
 )
 
 // A handler is a block's place in one plugin chain.
@@ -26,6 +16,7 @@ type handler struct {
 	next plugin.Handler
 	*block
 	instance *instance
+	process  *process
 }
 
 // Name implements plugin.Handler.
@@ -37,10 +28,16 @@ func (h *handler) Ready() bool { return h.instance.ready() }
 
 // ServeDNS implements plugin.Handler.
 func (h *handler) ServeDNS(ctx context.Context, w dns.ResponseWriter, r *dns.Msg) (int, error) {
-	if r.Opcode != dns.OpcodeQuery {
-		return h.serveOtherOpcode(ctx, w, r)
+	if !h.instance.queried.Load() && !h.instance.queried.Swap(true) {
+		go h.process.start(h.instance)
 	}
-	if h.enforce(ctx, w, r) {
+	switch {
+	case len(r.Question) == 0:
+	case r.Opcode != dns.OpcodeQuery:
+		return serveNotice(ctx, h.block, h.next, w, r)
+	case r.Question[0].Qtype == dns.TypeAXFR, r.Question[0].Qtype == dns.TypeIXFR:
+		return serveTransfer(ctx, h.block, h.next, w, r)
+	case h.enforce(ctx, w, r):
 		// Any rcode that means "not yet written" would have the server write again.
 		return dns.RcodeSuccess, nil
 	}
@@ -52,63 +49,51 @@ func (h *handler) ServeDNS(ctx context.Context, w dns.ResponseWriter, r *dns.Msg
 	return plugin.NextOrFailure(pluginName, h.next, ctx, w, r)
 }
 
-// serveOtherOpcode passes NOTIFY and UPDATE on, and then has the served zones
-// looked at: by the time they return, the change is made.
-func (h *handler) serveOtherOpcode(ctx context.Context, w dns.ResponseWriter, r *dns.Msg) (int, error) {
-	rcode, err := plugin.NextOrFailure(pluginName, h.next, ctx, w, r)
-	for _, l := range h.loaders {
-		l.nudge()
-	}
-	return rcode, err
-}
-
 // enforce judges a query, and reports whether it has answered it.
 func (h *handler) enforce(ctx context.Context, w dns.ResponseWriter, r *dns.Msg) (answered bool) {
-	z := h.governing(r)
-	if z == nil {
+	name := r.Question[0].Name
+	i := judge.Governing(h.names, name)
+	if i < 0 || len(name) == len(h.names[i]) {
 		return false
 	}
-	verdict := z.current.Load().Judge(r.Question[0].Name)
+	snapshot := h.zones[i].Snapshot()
+	verdict := snapshot.Judge(name)
 	if h.metadata {
 		publishMetadata(ctx, verdict)
 	}
-	return verdict.Violation != nil && h.act(ctx, w, r, z, &verdict)
+	return verdict.Violation != nil && h.act(ctx, w, r, h.zones[i], &verdict, snapshot.Action(verdict))
 }
 
-// governing returns the zone that judges a query, or nil if none does.
-func (h *handler) governing(r *dns.Msg) *zone {
-	if len(r.Question) == 0 {
-		return nil
-	}
-	q := &r.Question[0]
-	i := judge.Governing(h.names, q.Name)
-	if i < 0 || len(q.Name) == len(h.names[i]) || q.Qtype == dns.TypeAXFR || q.Qtype == dns.TypeIXFR {
-		return nil
-	}
-	return h.zones[i]
-}
-
-func (h *handler) act(ctx context.Context, w dns.ResponseWriter, r *dns.Msg, z *zone, verdict *judge.Verdict) (answered bool) {
-	taken := z.onInvalid
-	if verdict.Outcome == judge.Blocked {
-		taken = z.onVariant
+func (h *handler) act(ctx context.Context, w dns.ResponseWriter, r *dns.Msg, z zone, verdict *judge.Verdict, taken judge.Action) (answered bool) {
+	asker := askerOf(ctx, w, r, h.neighbors)
+	if asker == aliasFollower {
+		return false
 	}
 	var reply *dns.Msg
-	if taken == nxdomain {
-		if reply = h.denial(ctx, w, r, z.name); reply == nil {
-			taken = refuse
+	switch taken {
+	case judge.NXDomain:
+		reply = deny(ctx, h.next, w, r, z.Name)
+		switch reply.Rcode {
+		case dns.RcodeNameError:
+		case dns.RcodeRefused:
+			taken = judge.Refuse
+		default:
+			// The client is told to ask again, and that query will be counted.
+			_ = w.WriteMsg(reply)
+			return true
 		}
-	}
-	if taken == refuse {
+	case judge.Refuse:
 		reply = new(dns.Msg).SetRcode(r, dns.RcodeRefused)
 	}
 
-	countViolation(ctx, z.name, verdict.Violation.Rule, taken)
-	z.violations.record(w, r, verdict, taken)
+	if asker == client {
+		h.process.violations.count(ctx, z.Name, verdict, taken)
+		z.violations.record(w, r, verdict, taken)
+	}
 	if reply == nil {
 		return false
 	}
-	explain(reply, r, verdict.Violation)
+	explain(w, reply, r, verdict.Violation)
 	// A client that has gone away is no fault of ours, and under a flood the
 	// errors plugin would print a line for each.
 	_ = w.WriteMsg(reply)
@@ -124,5 +109,3 @@ func publishMetadata(ctx context.Context, verdict judge.Verdict) {
 		metadata.SetValueFunc(ctx, "idnpolicy/rule", func() string { return string(verdict.Violation.Rule) })
 	}
 }
-
-func unicodeField(label string) string { return dnsname.Field(dnsname.UnicodeLabel(label)) }

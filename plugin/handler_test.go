@@ -77,8 +77,8 @@ func TestEachKindOfViolationHasItsOwnAction(t *testing.T) {
 		t.Errorf("got %v", reply)
 	}
 	expectLog(t,
-		"violation client=10.240.0.1 name=xn--11b7f.xn--h2brj9c. label=िक rule=sign action=log\n",
-		"label=कित्ताब rule=variant action=refuse blocked_by=xn--11b4aya5ed\n")
+		"violation client=10.240.0.1 name=xn--11b7f.xn--h2brj9c. label=िक rule=sign action=log type=A\n",
+		"label=कित्ताब rule=variant action=refuse blocked_by=xn--11b4aya5ed type=A\n")
 }
 
 func TestTheEDEIsShortASCIIWhateverARuleIsCalled(t *testing.T) {
@@ -202,7 +202,7 @@ func FuzzServeDNS(f *testing.F) {
 			t.Fatalf("got the EDE %q", ede)
 		}
 		for line := range strings.Lines(logged.take()) {
-			if line = strings.TrimSuffix(line, "\n"); strings.ContainsFunc(line, dnsname.Invisible) || len(strings.Fields(line)) > 11 || line[0] != '[' {
+			if line = strings.TrimSuffix(line, "\n"); strings.ContainsFunc(line, dnsname.Invisible) || len(strings.Fields(line)) > 12 || line[0] != '[' {
 				t.Fatalf("logged %q", line)
 			}
 		}

@@ -16,6 +16,7 @@ import (
 	"github.com/coredns/coredns/plugin/pkg/dnstest"
 	"github.com/coredns/coredns/plugin/test"
 	"github.com/miekg/dns"
+	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
@@ -65,28 +66,49 @@ func controller(directives string, keys ...string) *caddy.Controller {
 	return c
 }
 
-// newHandler sets directives up in a block for the root, with next behind them.
-func newHandler(tb testing.TB, directives string, next plugin.Handler) *handler {
+// prepare reads directives in a block for the root, as far as setup goes.
+func prepare(p *process, directives string) (*handler, error) {
+	c := controller(directives, ".:53")
+	if err := setup(c, p); err != nil {
+		return nil, err
+	}
+	i := instanceOf(c, p)
+	i.queried.Store(true) // so that only startPolling starts it
+	return &handler{block: i.blocks[0], instance: i, process: p}, nil
+}
+
+// newHandler sets directives up, with the backends behind them. The first gets the queries.
+func newHandler(tb testing.TB, directives string, backends ...plugin.Handler) *handler {
 	tb.Helper()
 	logged.take()
-	b, err := newBlock(controller(directives, ".:53"))
+	h, err := prepare(newProcess(prometheus.NewRegistry()), directives)
+	must(tb, err)
+	tb.Cleanup(func() {
+		h.process.shutDown(h.process.running.Load())
+		h.process.dropPending()
+	})
+	h.next = backends[0]
+	must(tb, h.connect(append([]plugin.Handler{h}, backends...), "", h.names, nil))
+	return h
+}
+
+func must(tb testing.TB, err error) {
+	tb.Helper()
 	if err != nil {
 		tb.Fatal(err)
 	}
-	for _, l := range b.loaders {
-		l.connect([]plugin.Handler{next}, tb.Name())
-	}
-	return &handler{next: next, block: b, instance: &instance{blocks: []*block{b}}}
 }
 
-// reload does what one tick of the poller does.
+func (h *handler) startPolling() { h.process.start(h.instance) }
+
+// reload does what one tick of the pollers does.
 func (h *handler) reload() {
-	for _, l := range h.loaders {
-		for _, j := range l.jobs() {
-			l.run(context.Background(), j)
-		}
+	for _, d := range h.directives {
+		d.keeper.Refresh(context.Background())
 	}
 }
+
+func (h *handler) failures() uint64 { return h.zones[0].Stats.ReloadFailures.Load() }
 
 // served returns the file plugin with one zone. The records follow its SOA.
 func served(tb testing.TB, origin, records string) file.File {
@@ -119,13 +141,25 @@ func exchange(tb testing.TB, h plugin.Handler, query *dns.Msg) *dns.Msg {
 	return w.Msgs[0]
 }
 
-// expect checks the rule that each name is refused under, or "pass".
+// expect checks the rule that each name is refused under, or "pass" if the reply
+// is the next plugin's own.
 func expect(t *testing.T, h *handler, want map[string]string) {
 	t.Helper()
 	for name, rule := range want {
-		got, _, refused := strings.Cut(testenv.EDE(exchange(t, h, question(ascii(name)))), ":")
-		if !refused {
+		var theirs *dns.Msg
+		watched := *h
+		watched.next = plugin.HandlerFunc(func(ctx context.Context, w dns.ResponseWriter, r *dns.Msg) (int, error) {
+			recorder := dnstest.NewRecorder(w)
+			defer func() { theirs = recorder.Msg }()
+			return h.next.ServeDNS(ctx, recorder, r)
+		})
+		reply := exchange(t, &watched, question(ascii(name)))
+		got, _, refused := strings.Cut(testenv.EDE(reply), ":")
+		switch {
+		case reply == theirs:
 			got = "pass"
+		case !refused:
+			got = "a reply of ours with no EDE"
 		}
 		if got != rule {
 			t.Errorf("%s: got %s, want %s", name, got, rule)

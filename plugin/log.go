@@ -11,10 +11,13 @@ import (
 	"github.com/coredns/coredns/request"
 	"github.com/miekg/dns"
 
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 )
 
-// A violationLog writes at most a given number of lines in any one second.
+// A violationLog writes at most a given number of lines in any one second. The
+// line of a registered name that finds no room waits for the next, ahead of all
+// others. So junk can delay it by a second, and never crowds it out.
 //
 // It is not a token bucket, which either allows twice the rate in its first
 // second or, with no burst, drops the second of two queries that come together.
@@ -28,17 +31,20 @@ type violationLog struct {
 	// expiries is a ring: when each of the latest lines stops counting.
 	expiries []time.Duration
 	next     int
+	// waiting holds at most a second's worth of lines. While it has any, a timer is set.
+	waiting [][]slog.Attr
 }
 
 func newViolationLog(rate int) *violationLog {
 	return &violationLog{started: time.Now(), expiries: make([]time.Duration, rate)}
 }
 
-func (l *violationLog) record(w dns.ResponseWriter, r *dns.Msg, verdict *judge.Verdict, taken action) {
+func (l *violationLog) record(w dns.ResponseWriter, r *dns.Msg, verdict *judge.Verdict, taken judge.Action) {
 	switch {
 	case len(l.expiries) == 0:
 	case l.admit(time.Since(l.started)):
-		logViolation(w, r, verdict, taken)
+		logFields("violation", violationFields(w, r, verdict, taken)...)
+	case verdict.Registered && l.enqueue(func() []slog.Attr { return violationFields(w, r, verdict, taken) }):
 	case l.leftOut.Add(1) == 1:
 		time.AfterFunc(time.Second, l.summarize)
 	}
@@ -50,6 +56,10 @@ func (l *violationLog) admit(now time.Duration) bool {
 	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
+	return len(l.waiting) == 0 && l.takeRoom(now)
+}
+
+func (l *violationLog) takeRoom(now time.Duration) bool {
 	if now < l.expiries[l.next] {
 		return false
 	}
@@ -59,6 +69,38 @@ func (l *violationLog) admit(now time.Duration) bool {
 	return true
 }
 
+func (l *violationLog) enqueue(line func() []slog.Attr) bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if len(l.waiting) == len(l.expiries) {
+		return false
+	}
+	l.waiting = append(l.waiting, line())
+	if len(l.waiting) == 1 {
+		l.setTimer()
+	}
+	return true
+}
+
+func (l *violationLog) setTimer() {
+	time.AfterFunc(l.expiries[l.next]-time.Since(l.started), l.writeWaiting)
+}
+
+func (l *violationLog) writeWaiting() {
+	l.mu.Lock()
+	var due [][]slog.Attr
+	for len(l.waiting) > 0 && l.takeRoom(time.Since(l.started)) {
+		due, l.waiting = append(due, l.waiting[0]), l.waiting[1:]
+	}
+	if len(l.waiting) > 0 {
+		l.setTimer()
+	}
+	l.mu.Unlock()
+	for _, fields := range due {
+		logFields("violation", fields...)
+	}
+}
+
 // summarize counts the violations that were left out since the last summary.
 func (l *violationLog) summarize() {
 	if n := l.leftOut.Swap(0); n > 0 {
@@ -66,7 +108,7 @@ func (l *violationLog) summarize() {
 	}
 }
 
-func logViolation(w dns.ResponseWriter, r *dns.Msg, verdict *judge.Verdict, taken action) {
+func violationFields(w dns.ResponseWriter, r *dns.Msg, verdict *judge.Verdict, taken judge.Action) []slog.Attr {
 	state := request.Request{W: w, Req: r}
 	fields := []slog.Attr{
 		slog.String("client", state.IP()),
@@ -78,8 +120,14 @@ func logViolation(w dns.ResponseWriter, r *dns.Msg, verdict *judge.Verdict, take
 	if blocker := verdict.Violation.BlockedBy; blocker != "" {
 		fields = append(fields, slog.String("blocked_by", blocker))
 	}
-	logFields("violation", fields...)
+	fields = append(fields, slog.String("type", state.Type()))
+	if verdict.Registered {
+		fields = append(fields, slog.Bool("registered", true))
+	}
+	return fields
 }
+
+func unicodeField(label string) string { return dnsname.Field(dnsname.UnicodeLabel(label)) }
 
 // logFields writes keys of a JSON object, or key=value pairs, as CoreDNS logs.
 func logFields(message string, fields ...slog.Attr) {

@@ -1,29 +1,13 @@
 package plugin
 
 import (
-	"context"
-	"errors"
-	"io"
 	"os"
 	"path/filepath"
-	"runtime"
 	"strings"
 	"testing"
-	"time"
 
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
 )
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func failures(t *testing.T) uint64 { return zoneMetrics.failuresOf(series{bharat, t.Name()}).Load() }
 
 var (
 	blocksKitab = map[string]string{"कित्ताब.भारत": "variant", "पत्ता.भारत": "pass"}
@@ -31,7 +15,7 @@ var (
 )
 
 func TestEveryWayToReplaceAFileIsNoticed(t *testing.T) {
-	const next = "पता.भारत\n#12345\n" // as long as the first version
+	const next = "पता.भारत\n"
 	for name, replace := range map[string]func(t *testing.T, link, target string){
 		"in place": func(t *testing.T, _, target string) { testenv.Write(t, target, next+"\n") },
 		"rename":   func(t *testing.T, _, target string) { testenv.Replace(t, target, next) },
@@ -39,25 +23,13 @@ func TestEveryWayToReplaceAFileIsNoticed(t *testing.T) {
 			must(t, os.Symlink(list(t, next), link+".new"))
 			must(t, os.Rename(link+".new", link))
 		},
-		"same size and time": func(t *testing.T, _, target string) {
-			if runtime.GOOS != "linux" {
-				t.Skip("needs the change time of Linux")
-			}
-			before, err := os.Stat(target)
-			must(t, err)
-			eventually(t, "the change time to move", func() bool {
-				must(t, os.Chtimes(testenv.Write(t, target, next), before.ModTime(), before.ModTime()))
-				after, err := os.Stat(target)
-				return err == nil && sameContent(before, after) && changeTime(after) != changeTime(before)
-			})
-		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			target, link := list(t, "किताब.भारत\n\n"), filepath.Join(t.TempDir(), "link")
 			must(t, os.Symlink(target, link))
 			h := newHandler(t, "idnpolicy भारत {\nregistered "+link+"\nreload 1ms\n}", answerAll)
-			first := h.zones[0].current.Load()
-			if h.reload(); h.zones[0].current.Load() != first {
+			first := h.zones[0].Snapshot()
+			if h.reload(); h.zones[0].Snapshot() != first {
 				t.Error("an unchanged file was loaded again")
 			}
 			replace(t, link, target)
@@ -74,17 +46,17 @@ func TestAFailedReloadKeepsTheLastGoodData(t *testing.T) {
 		t.Run(cause, func(t *testing.T) {
 			path := testenv.Write(t, filepath.Join(t.TempDir(), "list"), "किताब.भारत\n")
 			directive := "idnpolicy भारत {\nregistered \"" + path + "\"\nreload 1ms\n}"
-			h, before := newHandler(t, directive, answerAll), failures(t)
+			h := newHandler(t, directive, answerAll)
 			if testenv.Write(t, path, content); content == "-" {
 				must(t, os.Remove(path))
 			}
 			h.reload()
 			h.reload()
-			if got := logged.take(); strings.Count(got, "[ERROR]") != 1 || !strings.Contains(got, cause) || failures(t)-before != 2 {
-				t.Errorf("after two attempts, %d failures and the log:\n%s", failures(t)-before, got)
+			if got := logged.take(); strings.Count(got, "[ERROR]") != 1 || !strings.Contains(got, cause) || h.failures() != 2 {
+				t.Errorf("after two attempts, %d failures and the log:\n%s", h.failures(), got)
 			}
 			expect(t, h, blocksKitab)
-			if _, err := newBlock(controller(directive, ".:53")); err == nil {
+			if _, err := prepare(h.process, directive); err == nil {
 				t.Error("a reload of the Corefile took the file")
 			}
 
@@ -102,17 +74,6 @@ func TestAFileMayStartEmptyOrBeEmptiedOnPurpose(t *testing.T) {
 		testenv.Replace(t, path, step[0])
 		h.reload()
 		expect(t, h, map[string]string{"कित्ताब.भारत": step[1]})
-	}
-}
-
-func TestAFileThatChangesWhileItIsReadIsRefused(t *testing.T) {
-	path := list(t, "किताब\n")
-	file, err := watchedFiles{}.opener(context.Background(), 0)(path)
-	must(t, err)
-	defer file.Close()
-	testenv.Write(t, path, "किताब\nपता\n")
-	if _, err := io.ReadAll(file); !errors.Is(err, errBeingWritten) {
-		t.Errorf("got %v", err)
 	}
 }
 
@@ -135,7 +96,7 @@ func TestSettingsReloadApartFromTheRegistry(t *testing.T) {
 	testenv.Replace(t, names, "किताब\nमाँ\nपता\nपत्ता\nक.in\n")
 	h.reload()
 	expect(t, h, map[string]string{"ळ.भारत": "repertoire", "ऴ.भारत": "pass", "पत्ता.भारत": "pass"})
-	if got := h.zones[0].current.Load(); got.invalid != 0 || got.collisions != 1 {
+	if got := h.zones[0].Snapshot(); got.Invalid != 0 || got.Collisions != 1 {
 		t.Errorf("got %+v", got)
 	}
 	expectLog(t, "outside the zones, skipped: 1: क.in", names+":3 with पत्ता.भारत")
@@ -148,17 +109,4 @@ func TestIncludedFilesAreWatched(t *testing.T) {
 	testenv.Replace(t, included, "पता NS a.\n")
 	h.reload()
 	expect(t, h, blocksPata)
-}
-
-func TestCountingCollisionsCannotHoldALoadUp(t *testing.T) {
-	collector := judge.NewCollector(judge.Rules{}, []string{bharat})
-	must(t, lists.Reader{}.Read(list(t, "पता\nपत्ता\n"), collector.Add))
-	zone := collector.Finish()[0]
-	for patience, want := range map[time.Duration]int{time.Hour: 1, 0: 0} {
-		logged.take()
-		got := countCollisions(t.Context(), collector, zone, patience).Count
-		if warned := strings.Contains(logged.take(), "stopped counting"); got != want || warned != (want == 0) {
-			t.Errorf("within %v: counted %d, warned %t", patience, got, warned)
-		}
-	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/coredns/coredns/plugin/file"
 	"github.com/miekg/dns"
+	"github.com/prometheus/client_golang/prometheus"
 )
 
 const (
@@ -38,12 +39,6 @@ func (z *changingZone) Transfer(zone string, serial uint32) (<-chan []dns.RR, er
 	return z.now.Load().Transfer(zone, serial)
 }
 
-func startPolling(t *testing.T, h *handler) {
-	t.Helper()
-	h.instance.start()
-	t.Cleanup(func() { must(t, h.instance.stop()) })
-}
-
 func TestWhatRegistersALabelInAZone(t *testing.T) {
 	h := newHandler(t, "idnpolicy भारत सरकार.भारत", served(t, bharat, `
 a.b.XN--11B4AYA5ED         TXT   "only something beneath it"
@@ -53,14 +48,14 @@ xn--h2bl5d.xn--11b7cb3a6a  NS    a.
 	expect(t, h, map[string]string{
 		"कित्ताब.भारत": "variant", "पत्ता.भारत": "pass", "त्त.भारत": "pass", "पत्ता.सरकार.भारत": "variant", "कित्ताब.सरकार.भारत": "pass",
 	})
-	expectLog(t, "Zone भारत (xn--h2brj9c): loaded 3 registered labels", `1: \224\164\164.भारत`, "[punycode:")
+	expectLog(t, "Zone भारत (xn--h2brj9c): loaded 3 registered labels", `1: \224\164\164.xn--h2brj9c`, "write xn--h2b.xn--h2brj9c", "[punycode:")
 }
 
 func TestTheRegistryFollowsTheZone(t *testing.T) {
 	backend := newChangingZone("file", served(t, bharat, kitab+" NS a."))
-	h, before := newHandler(t, "idnpolicy भारत", backend), failures(t)
-	first := h.zones[0].current.Load()
-	if h.reload(); h.zones[0].current.Load() != first {
+	h := newHandler(t, "idnpolicy भारत", backend)
+	first := h.zones[0].Snapshot()
+	if h.reload(); h.zones[0].Snapshot() != first {
 		t.Error("an unchanged zone was loaded again")
 	}
 	expect(t, h, blocksKitab)
@@ -72,7 +67,7 @@ func TestTheRegistryFollowsTheZone(t *testing.T) {
 	backend.set(file.File{})
 	h.reload()
 	expect(t, h, blocksPata)
-	if failures(t)-before != 1 {
+	if h.failures() != 1 {
 		t.Error("the loss of the zone was not counted")
 	}
 }
@@ -89,13 +84,13 @@ func TestReadyWaitsForAZoneThatIsToCome(t *testing.T) {
 		{newChangingZone("auto", file.File{}), "idnpolicy", false},
 		{newChangingZone("file", file.File{}), "idnpolicy भारत", false},
 	} {
-		h, before := newHandler(t, tc.directive, tc.backend), failures(t)
-		if h.reload(); h.Ready() == tc.wantsToWait || failures(t) != before {
-			t.Errorf("%s, %q: ready is %t, with %d failures", tc.backend.name, tc.directive, h.Ready(), failures(t)-before)
+		h := newHandler(t, tc.directive, tc.backend)
+		if h.reload(); h.Ready() == tc.wantsToWait || h.failures() != 0 {
+			t.Errorf("%s, %q: ready is %t, with %d failures", tc.backend.name, tc.directive, h.Ready(), h.failures())
 		}
 		expect(t, h, map[string]string{"िक.भारत": "sign", "कित्ताब.भारत": "pass"})
 		if tc.wantsToWait {
-			startPolling(t, h)
+			h.startPolling()
 			tc.backend.set(served(t, bharat, kitab+" NS a."))
 			eventually(t, "readiness", h.Ready)
 			expect(t, h, blocksKitab)
@@ -104,9 +99,9 @@ func TestReadyWaitsForAZoneThatIsToCome(t *testing.T) {
 }
 
 func TestNotReadyBeforeTheFirstLoadIsTried(t *testing.T) {
-	b, err := newBlock(controller("idnpolicy", ".:53"))
+	h, err := prepare(newProcess(prometheus.NewRegistry()), "idnpolicy")
 	must(t, err)
-	if (&instance{blocks: []*block{b}}).ready() {
+	if h.Ready() {
 		t.Error("ready, which latches, could be told so too early")
 	}
 }
@@ -116,7 +111,7 @@ func TestDynupdateIsLeftAloneUntilTheServersAreUp(t *testing.T) {
 	if h.Ready() || strings.Contains(logged.take(), "loaded") {
 		t.Error("the zone was read during start-up")
 	}
-	startPolling(t, h)
+	h.startPolling()
 	eventually(t, "readiness", h.Ready)
 	expect(t, h, blocksKitab)
 }
@@ -131,8 +126,8 @@ func TestAZoneThatIsOnlyDelegatedIsNoSource(t *testing.T) {
 func TestANotifyIsFollowedWithoutWaitingForTheInterval(t *testing.T) {
 	backend := newChangingZone("secondary", served(t, bharat, kitab+" NS a."))
 	h := newHandler(t, "idnpolicy भारत {\nreload 1h\n}", backend)
-	startPolling(t, h)
+	h.startPolling()
 	backend.set(served(t, bharat, pata+" NS a."))
 	exchange(t, h, new(dns.Msg).SetNotify(bharat))
-	eventually(t, "the new zone", func() bool { return h.zones[0].current.Load().Registry.Contains(pata) })
+	eventually(t, "the new zone", func() bool { return h.zones[0].Snapshot().Registry.Contains(pata) })
 }

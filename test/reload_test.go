@@ -62,7 +62,7 @@ func TestCorefileReloadsLeaveNothingBehind(t *testing.T) {
 	goroutines := func() (ours int, all float64) {
 		_, stacks := s.Get("pprof", "/debug/pprof/goroutine?debug=2")
 		all, _ = s.Metric("go_goroutines")
-		return strings.Count(stacks, "idnpolicy/plugin.(*loader).poll("), all
+		return strings.Count(stacks, "internal/live.(*Keeper).Run("), all
 	}
 	s.Exchange("tcp", rig.Question(registered))
 	s.Ask(registered)

@@ -11,16 +11,6 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 )
 
-// A Backend is a plugin that answers queries, as far as a Served source cares.
-type Backend struct {
-	Name string
-	// Transfer is that of CoreDNS's transfer.Transferer, but says ErrNoZone for a
-	// zone that the plugin does not have. It is nil if the plugin cannot list its names.
-	Transfer func(origin string, serial uint32) (<-chan []dns.RR, error)
-	// FallsThrough is set if the next backend answers for names that this one lacks.
-	FallsThrough bool
-}
-
 // Served is the Source that reads a zone from the plugins that answer for it.
 type Served struct {
 	zone     string
@@ -69,7 +59,7 @@ func (s *Served) changed() bool {
 		if s.soas[i] != nil {
 			serial = s.soas[i].Serial
 		}
-		soa, _ := s.walk(backend, serial, func(dns.RR) error { return nil })
+		soa, _ := backend.walk(s.zone, serial, func(dns.RR) error { return nil })
 		if soa != s.soas[i] {
 			return true
 		}
@@ -91,7 +81,7 @@ func (s *Served) readAll(ctx context.Context, into Receiver) (Update, error) {
 			continue
 		}
 		reader := recordReader{zone: s.zone, into: into}
-		soa, err := s.walk(backend, 0, func(rr dns.RR) error { return reader.add(ctx, rr) })
+		soa, err := backend.walk(s.zone, 0, func(rr dns.RR) error { return reader.add(ctx, rr) })
 		switch {
 		case errors.Is(err, ErrNoZone):
 			continue
@@ -119,35 +109,4 @@ func (s *Served) readAll(ctx context.Context, into Receiver) (Update, error) {
 		return Update{}, ErrNotYet
 	}
 	return Update{}, ErrNoZone
-}
-
-// walk calls visit with the records of the backend's closest zone that holds ours,
-// and returns its SOA. The channel is always drained, or its sender would never end.
-func (s *Served) walk(backend Backend, serial uint32, visit func(dns.RR) error) (*dns.SOA, error) {
-	if backend.Transfer == nil {
-		return nil, ErrNoZone
-	}
-	records, err := backend.Transfer(s.zone, serial)
-	for origin := s.zone; errors.Is(err, ErrNoZone) && origin != dnsname.Root; {
-		origin = dnsname.Parent(origin)
-		records, err = backend.Transfer(origin, serial)
-	}
-	if err != nil {
-		return nil, err
-	}
-	var soa *dns.SOA
-	for batch := range records {
-		for _, rr := range batch {
-			if soa == nil {
-				soa, _ = rr.(*dns.SOA)
-			}
-			if err == nil {
-				err = visit(rr)
-			}
-		}
-	}
-	if err == nil && soa == nil {
-		err = errors.New("it has no SOA")
-	}
-	return soa, err
 }

@@ -1,0 +1,170 @@
+package live
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"time"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/source"
+)
+
+// A feed turns what one source reports into the snapshots of its zones.
+type feed struct {
+	source    source.Source
+	zones     []*Zone
+	board     *board
+	seniority *seniority
+	// dated is set if juniors come from the dates in the source.
+	dated bool
+	log   Logger
+
+	mu     sync.Mutex
+	health health
+	// built is the edition of the rules that the snapshots agree with.
+	built edition
+	// inStep is set while the snapshots hold all that the source has reported,
+	// and recorded while the ledger does.
+	inStep, recorded bool
+	saidWaiting      bool
+}
+
+// refresh fetches from the source, and logs and counts a failure. It returns that
+// failure too, and how long the source wants to rest.
+func (f *feed) refresh(ctx context.Context) (rest time.Duration, err error) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	update, err := f.fetch(ctx)
+	switch {
+	case errors.Is(err, source.ErrNoZone):
+		f.giveUp()
+	case errors.Is(err, source.ErrNotYet):
+		f.sayWaiting()
+	default:
+		f.health.report(ctx, err)
+	}
+	// A transfer ends the round before every primary is asked, so it cannot clear a setback.
+	if err == nil && (update.Setback != nil || !update.Moved) {
+		f.health.reportSetback(update.Setback)
+	}
+	f.catchUp()
+	return update.Rest, err
+}
+
+func (f *feed) sayWaiting() {
+	if !f.saidWaiting {
+		f.log.Infof("Zone %s: waiting for its data; until then, variants are not blocked", dnsname.Describe(f.zones[0].Name))
+	}
+	f.saidWaiting = true
+}
+
+func (f *feed) giveUp() {
+	for _, z := range f.zones {
+		if z.awaited.Swap(false) {
+			f.log.Warningf("Zone %s: variants are not blocked, because %s. Serve the zone in this block with file, auto, "+
+				"secondary or dynupdate, name a server that has it with primary, or list the names with registered",
+				dnsname.Describe(z.Name), source.ErrNoZone)
+		}
+	}
+}
+
+// fetch publishes new data, or leaves all as it was and returns an error.
+func (f *feed) fetch(ctx context.Context) (source.Update, error) {
+	rules, latest := f.board.latest()
+	b := &build{rules: rules, names: f.source.Zones(), dated: f.dated}
+	update, err := f.source.Fetch(ctx, !f.inStep || f.built.policies != latest.policies, b)
+	if err != nil {
+		return update, err
+	}
+	for _, warning := range update.Warnings {
+		f.log.Warningf("%s", warning)
+	}
+	switch {
+	case update.Whole:
+		err = f.replace(ctx, b, update.Serial)
+		f.built = latest
+	case update.Moved:
+		err = f.change(update)
+	}
+	f.inStep = err == nil
+	return update, err
+}
+
+func (f *feed) replace(ctx context.Context, b *build, serial *uint32) error {
+	zones, err := b.finish(f.log)
+	if err != nil {
+		return err
+	}
+	f.recorded = true
+	for i, zone := range zones {
+		b.countCollisions(ctx, f.log, zone, max(time.Since(b.began), collisionPatience))
+		found := b.findings[zone.Name]
+		f.publish(f.zones[i], Snapshot{zone, found.invalid.Count, found.collisions.Count, time.Now(), serial}, nil)
+		f.zones[i].awaited.Store(false)
+		f.log.Infof("Zone %s: loaded %d registered labels", dnsname.Describe(zone.Name), zone.Registry.Len())
+		found.warn(f.log, zone)
+	}
+	b.warnOfDependents(f.log, f.board.zones)
+	return nil
+}
+
+func (f *feed) change(update source.Update) error {
+	z := f.zones[0]
+	snapshot, found, err := applyChanges(*z.Snapshot(), update.Changes)
+	if err != nil {
+		return err
+	}
+	snapshot.Loaded, snapshot.Serial = time.Now(), update.Serial
+	changes := &update.Changes
+	if !f.recorded {
+		changes, f.recorded = nil, true
+	}
+	f.publish(z, snapshot, changes)
+	if !update.Empty() {
+		f.log.Infof("Zone %s: %d added and %d removed, which makes %d registered labels",
+			dnsname.Describe(z.Name), len(update.Added), len(update.Removed), snapshot.Registry.Len())
+		found.warn(f.log, snapshot.Zone)
+	}
+	return nil
+}
+
+// publish settles who is a junior first, so that no query sees a new one pass.
+func (f *feed) publish(z *Zone, snapshot Snapshot, changes *source.Changes) {
+	before := z.Snapshot()
+	settled, recorded := f.seniority.settle(snapshot.Zone, changes)
+	snapshot.Zone, f.recorded = settled, f.recorded && recorded
+	f.board.publish(z, snapshot)
+	logJuniors(f.log, before.Zone, settled)
+}
+
+// catchUp does what needs no source: it gives the ledger a load from before the
+// keeper ran, and counts the invalid labels under new exemptions.
+func (f *feed) catchUp() {
+	if !f.inStep {
+		return
+	}
+	if !f.recorded && f.seniority.recording.Load() {
+		f.recorded = true
+		for _, z := range f.zones {
+			f.publish(z, *z.Snapshot(), nil)
+		}
+	}
+	if _, latest := f.board.latest(); latest.exemptions != f.built.exemptions {
+		f.built.exemptions = latest.exemptions
+		for _, z := range f.zones {
+			snapshot := *z.Snapshot()
+			snapshot.Invalid = countInvalid(snapshot.Zone)
+			f.board.publish(z, snapshot)
+		}
+	}
+}
+
+// followRules catches up with new rules, and reports whether they call for a refresh.
+func (f *feed) followRules() (needsRefresh bool) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.catchUp()
+	_, latest := f.board.latest()
+	return f.inStep && latest.policies != f.built.policies
+}

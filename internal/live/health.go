@@ -1,0 +1,62 @@
+package live
+
+import (
+	"context"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+)
+
+// A health follows the attempts to load one thing that some zones depend on. It
+// counts each failure, and logs each cause once.
+type health struct {
+	log   Logger
+	zones []*Zone
+	// failure and setback are the causes that were last logged.
+	failure, setback string
+}
+
+// report takes the outcome of an attempt. One that was cut short by ctx says nothing.
+func (h *health) report(ctx context.Context, err error) {
+	wasFailing := h.failure != ""
+	switch {
+	case ctx.Err() != nil:
+	case err == nil && wasFailing:
+		h.log.Infof("Reload works again")
+		h.failure = ""
+		h.addFailing(-1)
+	case err != nil:
+		if !wasFailing {
+			h.addFailing(1)
+		}
+		h.count()
+		if err.Error() != h.failure {
+			h.failure = err.Error()
+			h.log.Errorf("Reload failed, keeping the last good data: %s", dnsname.Visible(h.failure))
+		}
+	}
+}
+
+// reportSetback takes a failure that left the data current, or nil if there is none.
+func (h *health) reportSetback(err error) {
+	if err == nil {
+		h.setback = ""
+		return
+	}
+	h.count()
+	if err.Error() != h.setback {
+		h.setback = err.Error()
+		h.log.Errorf("The data is current, but an attempt failed: %s", dnsname.Visible(h.setback))
+	}
+}
+
+func (h *health) count() {
+	for _, z := range h.zones {
+		z.Stats.ReloadFailures.Add(1)
+	}
+}
+
+func (h *health) addFailing(n int32) {
+	for _, z := range h.zones {
+		z.failing.Add(n)
+	}
+}

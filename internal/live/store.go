@@ -1,0 +1,98 @@
+package live
+
+import (
+	"fmt"
+	"maps"
+	"net/netip"
+	"os"
+	"slices"
+	"sync"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/ledger"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/source"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/watch"
+)
+
+// A Store holds what must outlive a reload of the Corefile: the labels from
+// primaries, the open ledgers, the counters, and how each file last looked.
+// A process has one. It is safe for concurrent use.
+type Store struct {
+	log   Logger
+	files watch.History
+
+	mu        sync.Mutex
+	upstreams map[string]*source.Upstream
+	ledgers   map[string]*ledger.Ledger
+	stats     map[series]*Stats
+}
+
+type series struct{ zone, view string }
+
+// NewStore returns an empty store.
+func NewStore(log Logger) *Store {
+	return &Store{log: log, upstreams: map[string]*source.Upstream{}, ledgers: map[string]*ledger.Ledger{}, stats: map[series]*Stats{}}
+}
+
+// upstream tells primaries apart by the key's name too, since that can pick a view.
+func (s *Store) upstream(addresses []netip.AddrPort, key *source.Key) *source.Upstream {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	id := fmt.Sprint(addresses)
+	if key != nil {
+		id += key.Name
+	}
+	if s.upstreams[id] == nil {
+		s.upstreams[id] = source.NewUpstream(addresses)
+	}
+	return s.upstreams[id]
+}
+
+// ledger opens a file once, however its path is spelled: a second lock would be refused.
+func (s *Store) ledger(path string) (*ledger.Ledger, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	wanted, _ := os.Stat(path)
+	for openPath, book := range s.ledgers {
+		if open, _ := os.Stat(openPath); openPath == path || os.SameFile(open, wanted) {
+			return book, nil
+		}
+	}
+	book, err := ledger.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	if book.Lost() {
+		s.log.Warningf("Ledger %s: the last run stopped with changes that it could not save, so the first load makes no new juniors", dnsname.Visible(path))
+	}
+	s.ledgers[path] = book
+	return book, nil
+}
+
+func (s *Store) statsOf(zone, view string) *Stats {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	key := series{zone, view}
+	if s.stats[key] == nil {
+		s.stats[key] = &Stats{}
+	}
+	return s.stats[key]
+}
+
+// KeepOnly closes the ledgers and drops the labels that none of the keepers uses.
+func (s *Store) KeepOnly(keepers []*Keeper) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	maps.DeleteFunc(s.upstreams, func(_ string, upstream *source.Upstream) bool {
+		return !slices.ContainsFunc(keepers, func(k *Keeper) bool { return k.upstream == upstream })
+	})
+	for path, book := range s.ledgers {
+		if slices.ContainsFunc(keepers, func(k *Keeper) bool { return k.seniority.ledger == book }) {
+			continue
+		}
+		delete(s.ledgers, path)
+		if err := book.Close(); err != nil {
+			s.log.Errorf("Cannot save the ledger: %s", dnsname.Visible(err.Error()))
+		}
+	}
+}

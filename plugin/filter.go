@@ -1,0 +1,109 @@
+package plugin
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/miekg/dns"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/config"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+)
+
+// sendFiltered sends a held transfer of apex, which has the zones in it, without
+// the withheld labels.
+func sendFiltered(ctx context.Context, apex string, zones []zone, held *heldTransfer) (int, error) {
+	switch records, whole := held.form(); {
+	case records <= 1: // a refusal, or the SOA that says that nothing has changed
+		return dns.RcodeSuccess, held.send(func(dns.RR) bool { return false })
+	case !whole:
+		return dns.RcodeServerFailure, fmt.Errorf("cannot filter the transfer of %s, because the next plugin did not give the whole zone", dnsname.Describe(apex))
+	}
+	filtering := slices.DeleteFunc(slices.Clone(zones), func(z zone) bool { return z.settings.Transfers != config.TransfersFilter })
+	limit, refreshed := filtering[0].settings.MaxWithheld, map[*directive]bool{}
+	for _, z := range filtering {
+		limit = min(limit, z.settings.MaxWithheld)
+		if !refreshed[z.directive] {
+			// The transfer was taken first, so the registry is now at least as new as it is.
+			z.keeper.Refresh(ctx)
+			refreshed[z.directive] = true
+		}
+	}
+
+	filter := judge.NewFilter(apex, zonesForTransfer(zones, held))
+	for rr := range held.records() {
+		filter.Survey(new(recordOf(rr)))
+	}
+	selection := filter.Select(limit, filtering[0].Stats.Selection(apex))
+	logSelection(apex, selection, limit)
+	for _, z := range filtering {
+		z.Stats.SetSelection(apex, selection)
+	}
+	return dns.RcodeSuccess, held.send(func(rr dns.RR) bool { return !selection.Keeps(new(recordOf(rr))) })
+}
+
+// zonesForTransfer returns the zones as they judge this transfer. One that does
+// not filter withholds nothing, and a junior counts only beside its senior.
+func zonesForTransfer(zones []zone, held *heldTransfer) []*judge.Zone {
+	var judging []*judge.Zone
+	for _, z := range zones {
+		current := z.Snapshot().Zone
+		current = current.WithJuniors(juniorsWithSeniorIn(held, current))
+		current.Paused = current.Paused || z.settings.Transfers != config.TransfersFilter
+		judging = append(judging, current)
+	}
+	return judging
+}
+
+func juniorsWithSeniorIn(held *heldTransfer, z *judge.Zone) map[string]string {
+	missing := map[string]bool{}
+	for _, senior := range z.Juniors {
+		missing[senior] = true
+	}
+	for rr := range held.records() {
+		if len(missing) == 0 {
+			break
+		}
+		if label, found := dnsname.LabelUnder(z.Name, strings.ToLower(rr.Header().Name)); found && lists.Registers(rr) {
+			delete(missing, label)
+		}
+	}
+	juniors := maps.Clone(z.Juniors)
+	maps.DeleteFunc(juniors, func(_, senior string) bool { return missing[senior] })
+	return juniors
+}
+
+func recordOf(rr dns.RR) lists.Record {
+	record := lists.Record{Owner: dnsname.OnTheWire(rr.Header().Name), Type: rr.Header().Rrtype}
+	switch rr := rr.(type) {
+	case *dns.NS:
+		record.Host = dnsname.OnTheWire(rr.Ns)
+	case *dns.RRSIG:
+		record.Covered = rr.TypeCovered
+	}
+	return record
+}
+
+func logSelection(apex string, s *judge.Selection, limit int) {
+	name := dnsname.Describe(apex)
+	switch {
+	case s.Signed:
+		log.Errorf("Zone %s: the transfer goes out whole, because a signed zone cannot be filtered. Give this server the zone before it is signed", name)
+	case s.OverLimit:
+		log.Errorf("Zone %s: %d labels should be withheld, which is over the maximum of %d. Only those that the last transfer withheld stay out. "+
+			"Check the policy with idnpolicy audit; if it is right, raise the number after transfers filter", name, s.Deserving, limit)
+	}
+	for _, warning := range s.Warnings() {
+		log.Warningf("Zone %s: %s", name, warning)
+	}
+	var withheld judge.Findings
+	for _, w := range s.Withheld {
+		withheld.AddInvalid(lists.Entry{Name: w.Name}, w.Violation)
+	}
+	log.Infof("Zone %s: labels withheld from the transfer: %s", name, &withheld)
+}
