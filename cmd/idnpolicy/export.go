@@ -6,8 +6,10 @@ import (
 )
 
 type exportCommands struct {
-	RPZ rpzCommand `cmd:"" name:"rpz" help:"Make a response policy zone that blocks the variants."`
-	LGR lgrCommand `cmd:"" name:"lgr" help:"Make an RFC 7940 ruleset of a built-in policy."`
+	Zone   zoneCommand   `cmd:"" help:"Write a zone without its invalid names and late look-alikes, for a signer."`
+	Ledger ledgerCommand `cmd:"" help:"Make a ledger from a list with creation dates."`
+	RPZ    rpzCommand    `cmd:"" name:"rpz" help:"Make a response policy zone that blocks the variants."`
+	LGR    lgrCommand    `cmd:"" name:"lgr" help:"Make an RFC 7940 ruleset of a built-in policy."`
 }
 
 type lgrCommand struct {
