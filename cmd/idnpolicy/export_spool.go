@@ -13,9 +13,10 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
 )
 
-// A record in a spool starts with its type, the type that it covers, and the
-// lengths of its owner and host in two octets each and of its text in four.
-const spoolHeader = 12
+// A record in a spool starts with five numbers of 16 bits: its type, the type that
+// it covers, and the lengths of its owner, host and file name. Then come its line
+// and the length of its text, in 32 bits. A repeated owner or file name is empty.
+const spoolHeader = 18
 
 // A spool keeps a zone's records in a temporary file. So the input is parsed only
 // once, and the records that are written are the very ones that were judged.
@@ -23,7 +24,7 @@ type spool struct {
 	file  *os.File
 	out   *bufio.Writer
 	frame []byte
-	owner string
+	last  lists.Record
 }
 
 func newSpool() (*spool, error) {
@@ -48,23 +49,28 @@ func (s *spool) close() {
 }
 
 func (s *spool) add(r *lists.Record) error {
-	owner := r.Owner
-	if owner == s.owner {
-		owner = ""
-	}
-	s.owner = r.Owner
+	owner, file := unlessSame(r.Owner, s.last.Owner), unlessSame(r.File, s.last.File)
+	s.last.Owner, s.last.File = r.Owner, r.File
 	frame := s.frame[:0]
-	for _, n := range [...]uint16{r.Type, r.Covered, uint16(len(owner)), uint16(len(r.Host)), 0, 0} {
+	for _, n := range [...]uint16{r.Type, r.Covered, uint16(len(owner)), uint16(len(r.Host)), uint16(len(file))} {
 		frame = binary.BigEndian.AppendUint16(frame, n)
 	}
-	frame = append(append(frame, owner...), r.Host...)
+	frame = append(binary.BigEndian.AppendUint32(frame, uint32(r.Line)), 0, 0, 0, 0)
+	frame = append(append(append(frame, owner...), r.Host...), file...)
 	s.frame = r.AppendText(frame)
-	binary.BigEndian.PutUint32(s.frame[8:], uint32(len(s.frame)-len(frame)))
+	binary.BigEndian.PutUint32(s.frame[14:], uint32(len(s.frame)-len(frame)))
 	_, err := s.out.Write(s.frame)
 	return spoolError(err)
 }
 
-// each visits the records in order, with their Owner, Type, Host and Covered, and their text.
+func unlessSame(text, last string) string {
+	if text == last {
+		return ""
+	}
+	return text
+}
+
+// each visits the records in order, with their exported fields and their text.
 func (s *spool) each(visit func(r *lists.Record, text []byte) error) error {
 	if err := s.out.Flush(); err != nil {
 		return spoolError(err)
@@ -81,8 +87,9 @@ func (s *spool) each(visit func(r *lists.Record, text []byte) error) error {
 			return spoolError(err)
 		}
 		host := int(number(4))
-		text := host + int(number(6))
-		size := text + int(binary.BigEndian.Uint32(header[8:]))
+		file := host + int(number(6))
+		text := file + int(number(8))
+		size := text + int(binary.BigEndian.Uint32(header[14:]))
 		body = slices.Grow(body[:0], size)[:size]
 		if _, err := io.ReadFull(in, body); err != nil {
 			return spoolError(err)
@@ -90,7 +97,10 @@ func (s *spool) each(visit func(r *lists.Record, text []byte) error) error {
 		if host > 0 {
 			r.Owner = string(body[:host])
 		}
-		r.Type, r.Covered, r.Host = number(0), number(2), string(body[host:text])
+		if text > file {
+			r.File = string(body[file:text])
+		}
+		r.Type, r.Covered, r.Host, r.Line = number(0), number(2), string(body[host:file]), int(binary.BigEndian.Uint32(header[10:]))
 		if err := visit(&r, body[text:]); err != nil {
 			return err
 		}

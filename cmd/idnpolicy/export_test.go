@@ -1,8 +1,6 @@
 package main
 
 import (
-	"bytes"
-	"compress/gzip"
 	"io"
 	"os"
 	"path/filepath"
@@ -48,21 +46,13 @@ func expectExport(t *testing.T, records, kept, messages string, flags ...string)
 	}
 }
 
-func gzipped(text string) string {
-	var packed bytes.Buffer
-	w := gzip.NewWriter(&packed)
-	_, _ = io.WriteString(w, text)
-	_ = w.Close()
-	return packed.String()
-}
-
 func TestExportZoneKeepsEveryOtherRecord(t *testing.T) {
 	const others = `पता 7 NS ns.िक|	DS 1 13 2 ( 0011|2233 )|Mixed.Case MX 1 mail|t TXT "a;b" "\"" c\032d|u TYPE65280 \# 2 00ff|` +
 		`s HTTPS 1 svc alpn="h2,h3"|@ DNSKEY 257 3 13 AAAA|$ORIGIN sub.भारत.|w CNAME @`
-	expectExport(t, "िक NS ns.िक|ns.िक A 192.0.2.1|"+others, others, "^idnpolicy: withheld िक.भारत .*: sign: .*\nidnpolicy: dependent पता.भारत .* loses all ")
+	expectExport(t, "िक NS ns.िक|ns.िक A 192.0.2.1|"+others, others, "^idnpolicy: withheld िक.भारत .*: sign: .*\nidnpolicy: dependent पता.भारत .* at .*:7 loses all ")
 
 	zone := unsignedZone("िक NS x.|पता NS x.")
-	if plain, packed := command(zone, "export", "zone", "-"), command("", "export", "zone", file(t, gzipped(zone))); plain != packed {
+	if plain, packed := command(zone, "export", "zone", "-"), command("", "export", "zone", file(t, gzipped(t, zone))); plain != packed {
 		t.Errorf("plain: %+v, gzipped: %+v", plain, packed)
 	}
 }
@@ -124,7 +114,7 @@ func TestExportWritesNothingOnFailure(t *testing.T) {
 		{good, "zone --ledger " + file(t, "names\n"), ":1: this is not a ledger"},
 		{good + "x TXT (\n", "zone", ":2007"},
 		{good + "sub SOA a. b. 1 1 1 1 1\n", "zone", "SOA|second zone"},
-		{gzipped(good)[:len(gzipped(good))-4], "zone", "cut short"},
+		{gzipped(t, good)[:len(gzipped(t, good))-4], "zone", "cut short"},
 		{"$ORIGIN example.\nx 1 IN NS y.\n", "zone", "no SOA"},
 		{"पता.भारत\n", "zone", "not a zone file"},
 		{"", "zone", "not a zone file"},

@@ -56,11 +56,15 @@ func (cmd zoneCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
+	dependents, err := file.dependents(selection)
+	if err != nil {
+		return err
+	}
 	// Not before now: a load under a wrong policy would release juniors for good.
 	if err := order.record(); err != nil {
 		return err
 	}
-	reportWithheld(c, file, selection)
+	reportWithheld(c, file, selection, dependents)
 	return file.records.each(func(r *lists.Record, text []byte) (err error) {
 		if selection.Keeps(r) {
 			_, err = c.out.Write(text)
@@ -89,7 +93,7 @@ func (cmd zoneCommand) selectRecords(s *setup, file *zoneToFilter) (*judge.Selec
 	return selection, nil
 }
 
-func reportWithheld(c *console, file *zoneToFilter, selection *judge.Selection) {
+func reportWithheld(c *console, file *zoneToFilter, selection *judge.Selection, dependents []judge.Dependent) {
 	for _, i := range file.whole {
 		if zone := file.zones[i]; zone.Paused {
 			c.warnf("zone %s: the pause file exists, so nothing is withheld", dnsname.Describe(zone.Name))
@@ -101,10 +105,7 @@ func reportWithheld(c *console, file *zoneToFilter, selection *judge.Selection) 
 	for _, warning := range selection.Warnings() {
 		c.warnf("%s", warning)
 	}
-	if len(selection.Withheld) == 0 {
-		return
-	}
-	for _, dependent := range file.dependents.FindUnder(selection.Withholds) {
+	for _, dependent := range dependents {
 		c.warnf("dependent %s", dependent)
 	}
 }

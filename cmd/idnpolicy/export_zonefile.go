@@ -14,9 +14,8 @@ import (
 
 // A zoneToFilter is a zone file that has been read.
 type zoneToFilter struct {
-	apex       string
-	records    *spool
-	dependents *judge.Dependents
+	apex    string
+	records *spool
 	// zones holds all configured zones, with the labels that the file has for them.
 	zones []*judge.Zone
 	// whole indexes those of which the file has every label. To the ledger, any
@@ -29,7 +28,7 @@ func readZoneToFilter(s *setup, path string) (*zoneToFilter, error) {
 	if err != nil {
 		return nil, err
 	}
-	z := &zoneToFilter{records: records, dependents: judge.NewDependents(nil)}
+	z := &zoneToFilter{records: records}
 	reader := s.reader
 	reader.Open = func(path string) (io.ReadCloser, error) { return openWhole(s.console, path) }
 	switch err = reader.ReadZone(path, z.add); {
@@ -56,7 +55,6 @@ func (z *zoneToFilter) add(r *lists.Record) error {
 		}
 		z.apex = r.Owner
 	}
-	z.dependents.Add(lists.Entry{Name: r.Owner, Host: r.Host, Place: r.Place})
 	return z.records.add(r)
 }
 
@@ -97,6 +95,31 @@ func (z *zoneToFilter) register(s *setup) error {
 		}
 	}
 	return err
+}
+
+// dependents reads the records twice, so as to hold only those of the dependents.
+func (z *zoneToFilter) dependents(selection *judge.Selection) ([]judge.Dependent, error) {
+	if len(selection.Withheld) == 0 {
+		return nil, nil
+	}
+	owners := map[string]bool{}
+	err := z.records.each(func(r *lists.Record, _ []byte) error {
+		if selection.Withholds(r.Host) && selection.Keeps(r) {
+			owners[r.Owner] = true
+		}
+		return nil
+	})
+	if err != nil || len(owners) == 0 {
+		return nil, err
+	}
+	dependents := judge.NewDependents([]string{z.apex})
+	err = z.records.each(func(r *lists.Record, _ []byte) error {
+		if owners[r.Owner] {
+			dependents.Add(lists.Entry{Name: r.Owner, Host: r.Host, Place: r.Place})
+		}
+		return nil
+	})
+	return dependents.FindUnder(selection.Withholds), err
 }
 
 // outermost returns the whole zone that is nearest to the apex.

@@ -3,7 +3,6 @@ package ledger
 import (
 	"iter"
 	"maps"
-	"slices"
 	"time"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
@@ -38,11 +37,26 @@ func newHistory(zone string) *history {
 	return &history{heading: heading{zone: zone}, table: newTable(), seniors: map[string]string{}}
 }
 
+// changes yields labels, and whether each is registered after the load.
+type changes = iter.Seq2[string, bool]
+
+func changesOf(r *idnpolicy.Registry, labels []string) changes {
+	return func(yield func(string, bool) bool) {
+		for _, label := range labels {
+			if !yield(label, r.Contains(label)) {
+				return
+			}
+		}
+	}
+}
+
 // differences yields the labels that r adds or removes and, if asked, those
 // that have become valid or invalid.
-func (h *history) differences(r *idnpolicy.Registry, validity bool) iter.Seq[string] {
+func (h *history) differences(r *idnpolicy.Registry, validity bool) changes {
 	if h.table.registered == 0 {
-		return r.Labels()
+		return func(yield func(string, bool) bool) {
+			r.Labels()(func(label string) bool { return yield(label, true) })
+		}
 	}
 	var labels []string
 	stays := make([]bool, len(h.table.standings))
@@ -61,7 +75,7 @@ func (h *history) differences(r *idnpolicy.Registry, validity bool) iter.Seq[str
 			labels = append(labels, string(label))
 		}
 	}
-	return slices.Values(labels)
+	return changesOf(r, labels)
 }
 
 // leadsTo reports whether a change of these distinct labels accounts for r's size.
@@ -84,7 +98,7 @@ type ruling map[string]string
 
 // rule decides on a load, and changes nothing. Unless the load is whole, r has
 // the policies of the load before.
-func (h *history) rule(r *idnpolicy.Registry, changed iter.Seq[string], now clock, whole bool) ruling {
+func (h *history) rule(r *idnpolicy.Registry, changed changes, now clock, whole bool) ruling {
 	if h.lost {
 		now = h.clock // nobody knows who came back meanwhile, so nobody is forgotten
 	}
@@ -104,8 +118,8 @@ func (h *history) rule(r *idnpolicy.Registry, changed iter.Seq[string], now cloc
 		doubted := s.since >= h.doubtSince && now.seconds() < h.doubtUntil
 		return s.since, s.registered && !s.invalid && h.seniors[blocker] == "" && !doubted
 	}
-	for label := range changed {
-		if s, known := h.table.get(label); known && !s.forgotten(now) || !r.Contains(label) {
+	for label, registered := range changed {
+		if s, known := h.table.get(label); known && !s.forgotten(now) || !registered {
 			continue
 		}
 		if senior := seniorOf(r, label, established); senior != "" {
@@ -124,7 +138,7 @@ func (h *history) juniors(r *idnpolicy.Registry, decided ruling) Juniors {
 }
 
 // record applies a load, and tells note of each label whose standing it changed.
-func (h *history) record(r *idnpolicy.Registry, changed iter.Seq[string], now time.Time, whole bool, note func([]byte, standing)) Juniors {
+func (h *history) record(r *idnpolicy.Registry, changed changes, now time.Time, whole bool, note func([]byte, standing)) Juniors {
 	next := h.clock.at(now)
 	decided := h.rule(r, changed, next, whole)
 	// The order of appearance must hold even if the clock goes back.
@@ -141,10 +155,11 @@ func (h *history) record(r *idnpolicy.Registry, changed iter.Seq[string], now ti
 		h.table.grow(r.Len())
 	}
 	var octets []byte
-	for label := range changed {
+	for label, registered := range changed {
 		old, known := h.table.get(label)
 		s := old
-		switch s.registered = r.Contains(label); {
+		s.registered = registered
+		switch {
 		case s.registered:
 			if !known || old.forgotten(next) {
 				s.since, h.newest = since, since

@@ -10,7 +10,6 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"iter"
 	"os"
 	"path/filepath"
 	"slices"
@@ -141,7 +140,7 @@ func (l *Ledger) RecordChange(zone string, r *idnpolicy.Registry, added, removed
 	if !h.loaded || !h.leadsTo(r, changed) {
 		return l.record(h, r, h.differences(r, true), now, true)
 	}
-	return l.record(h, r, slices.Values(changed), now, false)
+	return l.record(h, r, changesOf(r, changed), now, false)
 }
 
 func (l *Ledger) history(zone string) *history {
@@ -152,7 +151,7 @@ func (l *Ledger) history(zone string) *history {
 	return l.zones[zone]
 }
 
-func (l *Ledger) record(h *history, r *idnpolicy.Registry, changed iter.Seq[string], now time.Time, whole bool) Juniors {
+func (l *Ledger) record(h *history, r *idnpolicy.Registry, changed changes, now time.Time, whole bool) Juniors {
 	var lines []byte
 	wasLost := h.lost
 	juniors := h.record(r, changed, now, whole, func(label []byte, s standing) {
