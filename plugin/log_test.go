@@ -3,6 +3,7 @@ package plugin
 import (
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 )
 
@@ -33,4 +34,24 @@ func TestARateOfZeroLogsNothing(t *testing.T) {
 func TestAQueryCannotForgeALogLine(t *testing.T) {
 	expect(t, newHandler(t, "idnpolicy", answerAll), map[string]string{"क\\010 x=\u202e\x1b.भारत": "repertoire"})
 	expectLog(t, ` name=xn--\010\032x=\027-`, ` label=क\u000A\u0020x=\u202E\u001B rule=repertoire`)
+}
+
+func TestJunkNeverCrowdsOutARegisteredName(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		h := newHandler(t, "idnpolicy {\nregistered "+list(t, "माँ\n")+"\nlog_rate 5\n}", answerAll)
+		logged.take()
+		registered := 0
+		for tick := range 400 { // four seconds
+			exchange(t, h, question(ascii("िक.भारत")))
+			if tick%25 == 24 && tick < 300 {
+				exchange(t, h, question(ascii("www.माँ.भारत")))
+				registered++
+			}
+			time.Sleep(10 * time.Millisecond)
+		}
+		got := logged.take()
+		if lines := strings.Count(got, "violation client="); strings.Count(got, "registered=true") != registered || lines > 5*5 {
+			t.Errorf("want %d lines for the registered name, got:\n%s", registered, got)
+		}
+	})
 }

@@ -9,6 +9,8 @@ import (
 	"github.com/coredns/coredns/plugin/file"
 	"github.com/miekg/dns"
 	"github.com/prometheus/client_golang/prometheus"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
 )
 
 const (
@@ -130,4 +132,36 @@ func TestANotifyIsFollowedWithoutWaitingForTheInterval(t *testing.T) {
 	backend.set(served(t, bharat, pata+" NS a."))
 	exchange(t, h, new(dns.Msg).SetNotify(bharat))
 	eventually(t, "the new zone", func() bool { return h.zones[0].Snapshot().Registry.Contains(pata) })
+}
+
+func TestTheRegistryComesFromEveryBackendThatAnswers(t *testing.T) {
+	first, second := served(t, bharat, kitab+" NS a."), newChangingZone("auto", served(t, bharat, pata+" NS a."))
+	expect(t, newHandler(t, "idnpolicy भारत", first, second), blocksKitab)
+
+	first.Fall.SetZonesFromArgs(nil)
+	first.Next = answerAll
+	h := newHandler(t, "idnpolicy भारत", first, second)
+	expect(t, h, map[string]string{"कित्ताब.भारत": "variant", "पत्ता.भारत": "variant"})
+	second.set(served(t, bharat, ""))
+	h.reload()
+	expect(t, h, blocksKitab)
+
+	newHandler(t, "idnpolicy भारत", first, named{answerAll, "forward"})
+	expectLog(t, "forward may answer for names that do not count as registered", "forward passes zone transfers on")
+}
+
+func TestAnExemptionIsLoggedAndCountedWithoutALoad(t *testing.T) {
+	allowed := list(t, "क\n")
+	h := newHandler(t, "idnpolicy भारत {\nallow_file "+allowed+"\nreload 1h\n}", served(t, bharat, "xn--h1b3g0b NS a.\n"+kitab+" NS ns.xn--h1b3g0b"))
+	expectLog(t, "devanagari policy would accept 1 of", "किताब.भारत (xn--11b4aya5ed.xn--h2brj9c) loses all of its name servers")
+	h.startPolling()
+	before := h.zones[0].Snapshot()
+	testenv.Replace(t, allowed, "माँ.भारत\n")
+	eventually(t, "the new count", func() bool { return h.zones[0].Snapshot().Invalid == 0 })
+	h.reload()
+	expect(t, h, map[string]string{"माँ.भारत": "pass"})
+	expectLog(t, "The allow list has changed. Added 1: माँ.भारत (xn--h1b3g0b.xn--h2brj9c). Removed 1: क (xn--11b)")
+	if before.Invalid != 1 || h.zones[0].Snapshot().Registry != before.Registry {
+		t.Error("the registry was built again")
+	}
 }
