@@ -26,7 +26,11 @@ func (s *server) repair(input string, r ruling) string {
 		if again.zone != nil && again.Outcome == judge.Invalid {
 			name, again = s.ruleTyped(mendLabels(name, again.zone.Policies))
 		}
-		if again.zone != nil && again.Violation == nil && name != original {
+		if again.zone == nil || again.Violation != nil || name == original {
+			continue
+		}
+		// People copy the suggestion as it is shown, so that must read back the same.
+		if retyped, _ := s.ruleTyped(dnsname.Unicode(name)); retyped == name {
 			return name
 		}
 	}

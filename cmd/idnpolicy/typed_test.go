@@ -52,6 +52,7 @@ func TestTextThatIsNoNameNeverPasses(t *testing.T) {
 		{"", "క.భారత్\u200c", refused + " క.భారత్"},
 		{"", "कु'न.भारत।", refused + " कुʼन.भारत"},
 		{"", "िक.भारत।", refused},
+		{"", "क(.कु'न.भारत", refused}, // mended, it would still be no name
 
 		// These are names, and get the server's verdict.
 		{"", `my\032site.भारत`, "ascii"},
