@@ -3,6 +3,8 @@
 package test
 
 import (
+	"compress/gzip"
+	"errors"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -97,4 +99,43 @@ func TestACutTransferKeepsTheOldNames(t *testing.T) {
 	server.Replace("saved", first)
 	server.AwaitLog("no closing SOA", 1)
 	server.Expect(map[string]string{rig.Registered: "valid", rig.Variant: "valid"})
+}
+
+func TestColumnEndsATie(t *testing.T) {
+	const table = "Old,New\nपता.भारत,किताब.भारत\n"
+	if out, status := auditSaved(t, table); status != 2 || !strings.Contains(out, "--column") {
+		t.Errorf("with no column: got %d, %s", status, out)
+	}
+	for _, column := range []string{"new", "2"} {
+		if out, status := auditSaved(t, table, "--column", column); status != 0 || !strings.Contains(out, "1 name") {
+			t.Errorf("--column %s: got %d, %s", column, status, out)
+		}
+		files := rig.Files{"names": table, "allowed": "Domain,Reason\nमाँ,old\n"}
+		server := rig.Start(t, "idnpolicy भारत {\nregistered names\nallow_file allowed\ncolumn "+column+"\n}\nwhoami", files)
+		server.Expect(map[string]string{variant: "variant", patta: "valid", "माँ.भारत": "valid"})
+	}
+}
+
+func TestSavedDatesTellTheJunior(t *testing.T) {
+	const lines = "idnpolicy भारत {\nregistered saved\non_collision refuse\n}\nwhoami"
+	saved := func(file string) rig.Files {
+		return rig.Files{"saved": testenv.Read(t, testenv.Shared(t, filepath.Join("saved", file)))}
+	}
+	for _, file := range []string{"dated.csv", "dated-day-first.csv"} {
+		rig.Start(t, lines, saved(file)).Expect(map[string]string{pata: "valid", patta: "collision"})
+	}
+	if log := rig.FailToStart(t, rig.InBlock(".", lines), saved("dated-ambiguous.csv").Write(t)); !strings.Contains(log, "day and month cannot be told apart") {
+		t.Errorf("got %s", log)
+	}
+}
+
+// The last octets of a gzip file say nothing about its last line.
+func TestAListCanBeReplacedByASmallerOneInGzip(t *testing.T) {
+	server := rig.Start(t, "idnpolicy भारत {\nregistered names\nreload 50ms\n}\nwhoami", rig.Files{"names": strings.Repeat(pata+"\n", 100)})
+	var packed strings.Builder
+	writer := gzip.NewWriter(&packed)
+	_, err := writer.Write([]byte(registered + "\n"))
+	rig.Must(t, errors.Join(err, writer.Close()))
+	server.Replace("names", packed.String())
+	server.Await(variant, "variant")
 }
