@@ -20,8 +20,9 @@ func sharedRuleset(b *testing.B, path string) *idnpolicy.Policy {
 	return p
 }
 
-// A craftedCrowd is 1,000 labels that are near misses of one query.
+// A craftedCrowd is labels that are near misses of one query.
 type craftedCrowd struct {
+	size        int
 	name, query string
 	label       func(n int) string
 }
@@ -45,11 +46,15 @@ func devanagariCrowds() []craftedCrowd {
 		}
 	}
 	return []craftedCrowd{
-		{"differ in their nuktas", vowels(0) + spellBits(0, "क", ""), func(n int) string { return vowels(n) + spellBits(n, "क", "क"+nukta) }},
-		{"differ only at the end of a long label", vowels(0) + tail + "ग", func(n int) string { return vowels(n) + tail + "ग" + nukta }},
-		{"fail only by a context", vowels(0) + tail + "ॴ1", func(n int) string { return vowels(n) + tail + "आं1" }},
-		{"spell it at several lengths", strings.Repeat("आं", 14) + "ग", drawn(14, "आं", "ॴ", "आ"+nukta+"ं")},
-		{"differ everywhere in a long label", strings.Repeat("ऎ", 46) + "ग", drawn(46, "ऎ", "ऐ")},
+		{1000, "differ in their nuktas", vowels(0) + spellBits(0, "क", ""), func(n int) string { return vowels(n) + spellBits(n, "क", "क"+nukta) }},
+		{1000, "differ only at the end of a long label", vowels(0) + tail + "ग", func(n int) string { return vowels(n) + tail + "ग" + nukta }},
+		{1000, "fail only by a context", vowels(0) + tail + "ॴ1", func(n int) string { return vowels(n) + tail + "आं1" }},
+		{1000, "spell it at several lengths", strings.Repeat("आं", 14) + "ग", drawn(14, "आं", "ॴ", "आ"+nukta+"ं")},
+		{1000, "differ everywhere in a long label", strings.Repeat("ऎ", 46) + "ग", drawn(46, "ऎ", "ऐ")},
+		// So few are tried one by one.
+		{4, "fail only by a context", strings.Repeat("आं", 22) + "ॴ1", func(n int) string {
+			return spellBits(n, "आं", "आ"+nukta+"ं") + strings.Repeat("आं", 12) + "आं1"
+		}},
 	}
 }
 
@@ -58,7 +63,7 @@ func measureCrowds(b *testing.B, t *table, name string, r *idnpolicy.Registry, w
 	b.Helper()
 	for _, crowd := range crowds {
 		builder := r.Edit()
-		for n, added := 1, 0; added < 1000; n++ {
+		for n, added := 1, 0; added < crowd.size; n++ {
 			isNew, err := builder.Add(crowd.label(n), 0)
 			rig.Must(b, err)
 			if isNew {
@@ -69,8 +74,8 @@ func measureCrowds(b *testing.B, t *table, name string, r *idnpolicy.Registry, w
 		crowded := builder.Build()
 		rig.Must(b, crowded.Check(crowd.query)) // a blocked query would end the search early
 		c := alternate(*rounds, cpuPerLabel(slices.Repeat(aLabels([]string{crowd.query}), 100), crowded.Check), cpuPerLabel(words, crowded.Check))
-		t.atMost(fmt.Sprintf("%s: a query with 1,000 near misses that %s, against a word (%.0f µs against %.2f)",
-			name, crowd.name, 1e6*c[0].mean(), 1e6*c[1].mean()), c[0].over(c[1]), 100)
+		t.atMost(fmt.Sprintf("%s: a query with %d near misses that %s, against a word (%.0f µs against %.2f)",
+			name, crowd.size, crowd.name, 1e6*c[0].mean(), 1e6*c[1].mean()), c[0].over(c[1]), 100)
 	}
 }
 
@@ -100,6 +105,6 @@ func BenchmarkScripts(b *testing.B) {
 	measureCrowds(b, &t, "und-Deva", one, words, devanagariCrowds())
 	measureCrowds(b, &t, "`dogri devanagari`", builtIn, words, devanagariCrowds())
 	alefs := func(n int) string { return "ب" + spellBits(n, "ا", "آ") + strings.Repeat("ب", 20) }
-	measureCrowds(b, &t, "Ten rulesets", many, words, []craftedCrowd{{"have it as an allocatable variant in Arabic", alefs(0), alefs}})
+	measureCrowds(b, &t, "Ten rulesets", many, words, []craftedCrowd{{1000, "have it as an allocatable variant in Arabic", alefs(0), alefs}})
 	t.print(b)
 }

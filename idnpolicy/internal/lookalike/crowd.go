@@ -9,7 +9,7 @@ import (
 )
 
 // maxPlainGroup is the most labels with one skeleton that are tried one by one.
-const maxPlainGroup = 8
+const maxPlainGroup = 4
 
 // A crowd is a larger group, as squads in code point order. Words seldom make
 // one, but someone who registers chosen names can. It is immutable.
