@@ -60,7 +60,7 @@ func onLoopback(t *testing.T, corefile string) string {
 func supplyFiles(t *testing.T, corefile, dir string) string {
 	t.Helper()
 	const ruleset = `<lgr xmlns="urn:ietf:params:xml:ns:lgr-1.0"><data><char cp="0915"/></data></lgr>`
-	const key = `key "transfer-key" { algorithm hmac-sha256; secret "` + keySecret + `"; };` + "\n"
+	key := rig.Key{Name: "transfer-key", Secret: keySecret}.ForBIND()
 	contents := map[string]string{
 		"file":       "$TTL 3600\n@ SOA ns.example. hostmaster.example. 1 7200 900 1209600 300\n@ NS ns.example.\nwww NS ns.example.\n",
 		"registered": "Domain,Created\nकिताब.भारत,2026-01-05\nఅర్థం.భారత్,2026-01-05\n",
