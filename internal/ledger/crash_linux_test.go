@@ -96,6 +96,20 @@ func killWriter(t *testing.T, path string, step int, delay time.Duration) (done 
 	return done
 }
 
+// ranInChild runs a test again in a process of its own, unless this is that
+// process. A limit on file sizes would also hit the files of "go test".
+func ranInChild(t *testing.T) bool {
+	if os.Getenv(childLedger) != "" {
+		return false
+	}
+	child := exec.Command(os.Args[0], "-test.v", "-test.run=^"+t.Name()+"$")
+	child.Env = append(os.Environ(), childLedger+"=own")
+	if out, err := child.CombinedOutput(); err != nil || !strings.Contains(string(out), "--- PASS") {
+		t.Errorf("%v:\n%s", err, out)
+	}
+	return true
+}
+
 // fillDisk lets no file grow more than a few octets beyond the size of this one.
 func fillDisk(t *testing.T, path string) (free func()) {
 	var old syscall.Rlimit
@@ -125,6 +139,9 @@ func failToSave(t *testing.T, loads ...*idnpolicy.Registry) (l *Ledger, path str
 }
 
 func TestSaveIsRetriedAfterAFullDisk(t *testing.T) {
+	if ranInChild(t) {
+		return
+	}
 	var many []string // enough to need a rewrite
 	for i := range maxPending / 250 {
 		many = append(many, strings.Repeat("x", 240)+strconv.Itoa(i))
@@ -140,6 +157,9 @@ func TestSaveIsRetriedAfterAFullDisk(t *testing.T) {
 }
 
 func TestLostLoadsTurnNoSeniorJunior(t *testing.T) {
+	if ranInChild(t) {
+		return
+	}
 	// In the lost loads kittab comes while kitab is on hold, and pata before patta.
 	l, path, free := failToSave(t, registry(kittab, pata), registry(kitab, kittab, pata, patta))
 	if l.Close() == nil {
@@ -165,6 +185,9 @@ func TestLostLoadsTurnNoSeniorJunior(t *testing.T) {
 }
 
 func TestAbandonedLoadLeavesNoDoubt(t *testing.T) {
+	if ranInChild(t) {
+		return
+	}
 	l, path, free := failToSave(t, registry(kitab, kittab))
 	l.Abandon()
 	free()

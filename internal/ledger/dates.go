@@ -95,10 +95,11 @@ func Export(w io.Writer, zones []DatedZone, now time.Time) (juniors int, err err
 	for _, zone := range zones {
 		h := newHistory(zone.Name)
 		h.clock, h.seniors = h.clock.at(now), zone.Dates.Juniors(zone.Registry)
-		h.table.grow(zone.Registry.Len())
+		h.table.startFilling(zone.Registry.Len())
 		for label := range zone.Registry.Labels() {
 			h.table.set([]byte(label), standing{since: zone.Dates.since(label), registered: true, invalid: !isValid(zone.Registry, label)})
 		}
+		h.table.stopFilling()
 		histories[zone.Name] = h
 		juniors += len(h.seniors)
 	}

@@ -57,6 +57,7 @@ func TestDamageIsAnErrorByLine(t *testing.T) {
 		{strings.Replace(good, "label "+pata, "label "+kittab, 1), ":4: the ledger is damaged: the checksum does not match lines 2 to here"},
 		{strings.Replace(good, "label "+patta+" 2026", "label "+patta+" 26", 1), ":6: the ledger is damaged: expected a time"},
 		{strings.Replace(good, "\nend", "\n#", 1), `:5: the ledger is damaged: expected a line that starts with "label"`},
+		{string(withChecksums([]byte(firstLine + "\nzone a. - age=0 labels=2\nlabel a -\nlabel a -\nend\n"))), ":5: the ledger is damaged: a label is listed twice"},
 		{good + "junk\n", ":9: the ledger is damaged"},
 		{good + "junk", ":9: the ledger is damaged"},
 		{good + strings.Repeat("x", 1<<17), ":9: the line is too long"},

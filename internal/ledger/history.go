@@ -1,7 +1,6 @@
 package ledger
 
 import (
-	"iter"
 	"maps"
 	"time"
 
@@ -35,61 +34,6 @@ type heading struct {
 
 func newHistory(zone string) *history {
 	return &history{heading: heading{zone: zone}, table: newTable(), seniors: map[string]string{}}
-}
-
-// changes yields labels, and whether each is registered after the load.
-type changes = iter.Seq2[string, bool]
-
-func changesOf(r *idnpolicy.Registry, labels []string) changes {
-	return func(yield func(string, bool) bool) {
-		for _, label := range labels {
-			if !yield(label, r.Contains(label)) {
-				return
-			}
-		}
-	}
-}
-
-// differences yields the labels that r adds or removes and, if asked, those
-// that have become valid or invalid.
-func (h *history) differences(r *idnpolicy.Registry, validity bool) changes {
-	if h.table.registered == 0 {
-		return func(yield func(string, bool) bool) {
-			r.Labels()(func(label string) bool { return yield(label, true) })
-		}
-	}
-	var labels []string
-	stays := make([]bool, len(h.table.standings))
-	next := 0
-	for label := range r.Labels() {
-		i, found := h.table.index(label, next)
-		if found {
-			stays[i], next = true, i+1
-		}
-		if !found || !h.table.standings[i].registered || validity && h.table.standings[i].invalid == isValid(r, label) {
-			labels = append(labels, label)
-		}
-	}
-	for label, i := range h.table.all() {
-		if !stays[i] && h.table.standings[i].registered {
-			labels = append(labels, string(label))
-		}
-	}
-	return changesOf(r, labels)
-}
-
-// leadsTo reports whether a change of these distinct labels accounts for r's size.
-func (h *history) leadsTo(r *idnpolicy.Registry, labels []string) bool {
-	size := h.table.registered
-	for _, label := range labels {
-		if s, _ := h.table.get(label); s.registered {
-			size--
-		}
-		if r.Contains(label) {
-			size++
-		}
-	}
-	return size == r.Len()
 }
 
 // A ruling is what a load does to the juniors: each label's new senior, or "" if
@@ -151,9 +95,7 @@ func (h *history) record(r *idnpolicy.Registry, changed changes, now time.Time, 
 	}
 	h.clock, h.loaded = next, true
 
-	if len(h.table.standings) == 0 {
-		h.table.grow(r.Len())
-	}
+	h.table.startFilling(r.Len())
 	var octets []byte
 	for label, registered := range changed {
 		old, known := h.table.get(label)
@@ -174,6 +116,7 @@ func (h *history) record(r *idnpolicy.Registry, changed changes, now time.Time, 
 			note(octets, s)
 		}
 	}
+	h.table.stopFilling()
 	for label, senior := range decided {
 		if s, _ := h.table.get(label); senior == "" {
 			note([]byte(label), s)

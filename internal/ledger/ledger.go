@@ -115,7 +115,7 @@ func (l *Ledger) Preview(zone string, r *idnpolicy.Registry, now time.Time) Juni
 	if h == nil {
 		return Juniors{}
 	}
-	return h.juniors(r, h.rule(r, h.differences(r, false), h.clock.at(now), true))
+	return h.juniors(r, h.rule(r, differences(h.table, r, false), h.clock.at(now), true))
 }
 
 // Record takes in a whole load, and returns the zone's juniors. The load goes to
@@ -125,7 +125,7 @@ func (l *Ledger) Record(zone string, r *idnpolicy.Registry, now time.Time) Junio
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
 	h := l.history(zone)
-	return l.record(h, r, h.differences(r, true), now, true)
+	return l.record(h, r, differences(h.table, r, true), now, true)
 }
 
 // RecordChange is Record at a cost in proportion to the change. r is the registry
@@ -137,8 +137,8 @@ func (l *Ledger) RecordChange(zone string, r *idnpolicy.Registry, added, removed
 	changed := slices.Concat(added, removed)
 	slices.Sort(changed)
 	changed = slices.Compact(changed)
-	if !h.loaded || !h.leadsTo(r, changed) {
-		return l.record(h, r, h.differences(r, true), now, true)
+	if !h.loaded || !leadsTo(h.table, r, changed) {
+		return l.record(h, r, differences(h.table, r, true), now, true)
 	}
 	return l.record(h, r, changesOf(r, changed), now, false)
 }

@@ -125,9 +125,7 @@ func (p *parser) parseLine(line []byte) (err error) {
 	case f.has("label"):
 		err = p.parseLabel(&f)
 	case f.has("end"):
-		if p.load = nil; string(line)+"\n" != string(appendEnd(nil, p.sum)) {
-			err = fmt.Errorf("the checksum does not match lines %d to here", p.lines+1)
-		}
+		err = p.endLoad(line)
 	default:
 		f.fail(`a line that starts with "label" or "end"`, line)
 		err = f.err
@@ -136,6 +134,18 @@ func (p *parser) parseLine(line []byte) (err error) {
 		return fmt.Errorf("the ledger is damaged: %w; restore a backup, or make a new one with idnpolicy export ledger", err)
 	}
 	p.sum = crc32.Update(crc32.Update(p.sum, crc32.IEEETable, line), crc32.IEEETable, lineFeed)
+	return nil
+}
+
+func (p *parser) endLoad(line []byte) error {
+	distinct := p.load.table.stopFilling()
+	p.load = nil
+	if string(line)+"\n" != string(appendEnd(nil, p.sum)) {
+		return fmt.Errorf("the checksum does not match lines %d to here", p.lines+1)
+	}
+	if !distinct {
+		return fmt.Errorf("a label is listed twice from line %d to here", p.lines+1)
+	}
 	return nil
 }
 
@@ -160,7 +170,7 @@ func (p *parser) parseHeading(f *fields) error {
 	if f.hasKey("labels=") {
 		n := min(f.number(), p.room)
 		p.room -= n
-		p.load.table.grow(int(n))
+		p.load.table.startFilling(int(n))
 	}
 	return f.finish()
 }

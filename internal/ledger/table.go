@@ -30,16 +30,32 @@ type table struct {
 	entries    []labelset.Entry
 	standings  []standing
 	registered int
+	// filling is set between startFilling and stopFilling.
+	filling bool
 }
 
 func newTable() *table { return &table{labels: labelset.New()} }
 
-// grow makes room for n more labels, and a few later arrivals.
-func (t *table) grow(n int) {
+// startFilling readies an empty table for about n distinct labels, and a few later
+// arrivals. Until stopFilling, set is cheap and no label can be found.
+func (t *table) startFilling(n int) {
+	if len(t.entries) > 0 {
+		return
+	}
 	const usualLength = 32
+	t.filling = true
 	n += n / 32
 	t.labels.Grow(n, usualLength)
 	t.entries, t.standings = slices.Grow(t.entries, n), slices.Grow(t.standings, n)
+}
+
+// stopFilling reports whether the labels were indeed distinct.
+func (t *table) stopFilling() (distinct bool) {
+	if !t.filling {
+		return true
+	}
+	t.filling = false
+	return t.labels.Reindex()
 }
 
 // index tries guess first. Loads mostly list the labels in one order, and a right
@@ -70,7 +86,12 @@ func (t *table) set(label []byte, s standing) {
 	}
 	entry, found := t.labels.Find(label)
 	if !found {
-		t.entries = append(t.entries, t.labels.Add(label, int64(len(t.standings))))
+		if next := int64(len(t.standings)); t.filling {
+			entry = t.labels.Append(label, next)
+		} else {
+			entry = t.labels.Add(label, next)
+		}
+		t.entries = append(t.entries, entry)
 		t.standings = append(t.standings, s)
 		return
 	}
