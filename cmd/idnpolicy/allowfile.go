@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"iter"
 	"os"
 	"slices"
 	"strings"
@@ -28,28 +29,38 @@ type allowFile struct {
 
 // addToAllowFile appends the names that the file does not exempt yet, and returns
 // their number. It creates the file if there is none.
-func addToAllowFile(path string, names []invalidName) (added int, err error) {
+func addToAllowFile(path string, names iter.Seq[invalidName]) (added int, err error) {
 	content, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		return len(names), replaceFile(path, func(w io.Writer) error { return writeAllowed(w, allowFileHeader, names, "\n") })
+		return countOf(names), replaceFile(path, func(w io.Writer) error { return writeAllowed(w, allowFileHeader, names, "\n") })
 	} else if err != nil {
 		return 0, err
 	}
 	f := allowFile{path, content}
 	missing, err := f.missing(names)
-	if err != nil || len(missing) == 0 {
+	if err != nil {
 		return 0, err
+	}
+	if added = countOf(missing); added == 0 {
+		return 0, nil
 	}
 	if err := f.checkForm(missing); err != nil {
 		return 0, fmt.Errorf("cannot add to %s: %w. It was not changed. Write the names to a new file, and give both files to allow_file", path, err)
 	}
-	return len(missing), f.append(missing)
+	return added, f.append(missing)
 }
 
-func writeAllowed(w io.Writer, start string, names []invalidName, lineEnd string) error {
+func countOf(names iter.Seq[invalidName]) (n int) {
+	for range names {
+		n++
+	}
+	return n
+}
+
+func writeAllowed(w io.Writer, start string, names iter.Seq[invalidName], lineEnd string) error {
 	out := bufio.NewWriterSize(w, 1<<20) // so that a watching server seldom sees half a line
 	fmt.Fprint(out, start)
-	for _, n := range names {
+	for n := range names {
 		fmt.Fprintf(out, "%s  # %s: %s%s", lists.Spell(n.name()), dnsname.Visible(dnsname.Unicode(n.name())), n.violation().Rule, lineEnd)
 	}
 	return out.Flush()
@@ -65,20 +76,24 @@ func (f allowFile) reader(addition []byte) lists.Reader {
 	}}
 }
 
-func (f allowFile) missing(names []invalidName) ([]invalidName, error) {
+func (f allowFile) missing(names iter.Seq[invalidName]) (iter.Seq[invalidName], error) {
 	allow, err := judge.LoadAllowlist(nil, []string{f.path}, nil, f.reader(nil), nil)
 	if err != nil {
 		return nil, err
 	}
-	return slices.DeleteFunc(slices.Clone(names), func(n invalidName) bool {
-		zone := *n.zone
-		zone.Allow = allow
-		return zone.Judge(n.name()).Allowed
-	}), nil
+	return func(yield func(invalidName) bool) {
+		for n := range names {
+			zone := *n.zone
+			zone.Allow = allow
+			if !zone.Judge(n.name()).Allowed && !yield(n) {
+				return
+			}
+		}
+	}, nil
 }
 
 // checkForm makes sure that the file is a plain list, which the names would extend.
-func (f allowFile) checkForm(names []invalidName) error {
+func (f allowFile) checkForm(names iter.Seq[invalidName]) error {
 	switch {
 	case bytes.HasPrefix(f.content, []byte("\x1F\x8B")):
 		return errors.New("it is compressed with gzip")
@@ -96,14 +111,20 @@ func (f allowFile) checkForm(names []invalidName) error {
 
 	// A list's form is told from its first lines, so new lines can change how the
 	// old ones are read. Lines far down cannot.
-	names = names[:min(len(names), 1000)]
+	const enoughLines = 1000
+	var first []invalidName
+	for n := range names {
+		if first = append(first, n); len(first) == enoughLines {
+			break
+		}
+	}
 	var addition bytes.Buffer
-	if err := f.writeAddition(&addition, names); err != nil {
+	if err := f.writeAddition(&addition, slices.Values(first)); err != nil {
 		return err
 	}
 	before, errBefore := f.names(nil)
 	after, errAfter := f.names(addition.Bytes())
-	for _, n := range names {
+	for _, n := range first {
 		before = append(before, n.name())
 	}
 	if errBefore != nil || errAfter != nil || !slices.Equal(before, after) {
@@ -121,7 +142,7 @@ func (f allowFile) names(addition []byte) (names []string, err error) {
 }
 
 // writeAddition follows the file's own line ends, and ends its last line first.
-func (f allowFile) writeAddition(w io.Writer, names []invalidName) error {
+func (f allowFile) writeAddition(w io.Writer, names iter.Seq[invalidName]) error {
 	start, lineEnd := "", "\n"
 	if bytes.Contains(f.content, []byte("\r\n")) {
 		lineEnd = "\r\n"
@@ -136,7 +157,7 @@ func (f allowFile) writeAddition(w io.Writer, names []invalidName) error {
 
 // append writes in place. A new file would lose the owner and the links of the old
 // one, and the server might no longer be allowed to read it.
-func (f allowFile) append(names []invalidName) error {
+func (f allowFile) append(names iter.Seq[invalidName]) error {
 	file, err := os.OpenFile(f.path, os.O_WRONLY|os.O_APPEND, 0)
 	if err != nil {
 		return err

@@ -53,7 +53,7 @@ func (cmd auditCommand) Run(c *console) error {
 		return err
 	}
 	if cmd.WriteAllowFile != "" {
-		added, err := addToAllowFile(cmd.WriteAllowFile, a.invalid)
+		added, err := addToAllowFile(cmd.WriteAllowFile, a.invalid.all())
 		if err != nil {
 			return fmt.Errorf("--write-allow-file: %w", err)
 		}

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"iter"
 	"slices"
-	"strings"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
@@ -19,8 +18,7 @@ type audit struct {
 	// files holds the inputs that had names.
 	files []string
 
-	invalid           []invalidName
-	origins           map[origin]*origin
+	invalid           invalidNames
 	rules             map[idnpolicy.Rule]int
 	devanagariAccepts int
 
@@ -28,31 +26,9 @@ type audit struct {
 	sawNameServers bool
 }
 
-// An invalidName is kept small, since every name of a list may be one. Its
-// violation is found again when it is printed.
-type invalidName struct {
-	*origin
-	label string
-	line  int
-}
-
-// An origin is what many invalid names share.
-type origin struct {
-	zone              *judge.Zone
-	file              string
-	bare              bool
-	devanagariAccepts bool
-}
-
-func (n invalidName) name() string { return dnsname.Join(n.label, n.zone.Name) }
-
-func (n invalidName) place() lists.Place { return lists.Place{File: n.file, Line: n.line} }
-
-func (n invalidName) violation() *idnpolicy.Error { return n.zone.Judge(n.name()).Violation }
-
 func newAudit(s *setup, files []string) (*audit, error) {
 	g, servers := s.newGathering(), judge.NewDependents(s.zones)
-	a := &audit{gathering: g, origins: map[origin]*origin{}, rules: map[idnpolicy.Rule]int{}}
+	a := &audit{gathering: g, rules: map[idnpolicy.Rule]int{}}
 	g.invalid, g.tryDates = a.addInvalid, true
 	g.seen = func(e lists.Entry) {
 		servers.Add(e)
@@ -87,12 +63,9 @@ func newAudit(s *setup, files []string) (*audit, error) {
 var errAllOutside = errors.New("nothing was audited, because every name lies outside the zones; check --zone or the zones of the Corefile")
 
 func (a *audit) addInvalid(zone *judge.Zone, e lists.Entry, violation *idnpolicy.Error) {
-	label := strings.Clone(labelIn(zone, e.Name))
+	label := labelIn(zone, e.Name)
 	from := origin{zone, e.File, e.Bare, judge.DevanagariWouldAccept(zone, label)}
-	if a.origins[from] == nil {
-		a.origins[from] = new(from)
-	}
-	a.invalid = append(a.invalid, invalidName{a.origins[from], label, e.Line})
+	a.invalid.add(invalidName{from, label, e.Line})
 	a.rules[violation.Rule]++
 	if from.devanagariAccepts {
 		a.devanagariAccepts++

@@ -54,13 +54,13 @@ type summaryRecord struct {
 
 func newSummaryRecord(a *audit, collisions int) summaryRecord {
 	return summaryRecord{
-		Kind: "summary", Names: a.names(), Invalid: len(a.invalid), Collisions: collisions, Rules: a.rules,
+		Kind: "summary", Names: a.names(), Invalid: a.invalid.count, Collisions: collisions, Rules: a.rules,
 		Dependents: len(a.dependents), DevanagariAccepts: a.devanagariAccepts,
 	}
 }
 
 func printAuditJSON(c *console, a *audit) summaryRecord {
-	for _, n := range a.invalid {
+	for n := range a.invalid.all() {
 		printJSON(c, newInvalidRecord(n))
 	}
 	collisions := 0

@@ -16,7 +16,7 @@ func newAuditPage(a *audit) report.Audit {
 	}
 	return report.Audit{
 		Run: newRun(a.files, a.zones), Names: a.names(), Outside: a.gathering.outside.Count, SawNameServers: a.sawNameServers,
-		Invalid: mapped(slices.Values(a.invalid), func(n invalidName) report.Invalid {
+		Invalid: mapped(a.invalid.all(), func(n invalidName) report.Invalid {
 			return report.Invalid{Listed: listed(n.name(), n.place()), Violation: n.violation(), DevanagariAccepts: n.devanagariAccepts}
 		}),
 		Collisions: mapped(a.collisions(), func(c collision) (shown report.Collision) {

@@ -21,10 +21,10 @@ func printAuditText(c *console, a *audit) summaryRecord {
 	totals := newSummaryRecord(a, collisions)
 	printTotals(c, totals)
 
-	if len(a.invalid) > 0 {
+	if totals.Invalid > 0 {
 		c.printf("\n%s\n", c.paint(red, "Invalid names, which enforcement would take down:"))
 	}
-	for _, n := range a.invalid {
+	for n := range a.invalid.all() {
 		c.printf("%s%s: %s\n", placePrefix(n.place()), dnsname.Describe(n.name()), dnsname.Visible(n.violation().Error()))
 	}
 	if collisions > 0 {
