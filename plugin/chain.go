@@ -11,6 +11,7 @@ import (
 	"github.com/miekg/dns"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/source"
 )
 
@@ -26,10 +27,11 @@ func (c chain) backends(zone string) []source.Backend {
 	var found []source.Backend
 	for _, h := range c {
 		transferer, canTransfer := h.(transfer.Transferer)
-		if !canTransfer && !slices.Contains(backends, h.Name()) || !hasOrigin(h, zone) {
+		origins := originsOf(h)
+		if !canTransfer && !slices.Contains(backends, h.Name()) || !overlaps(origins, zone) {
 			continue
 		}
-		backend := source.Backend{Name: h.Name(), FallsThrough: fallsThrough(h, zone)}
+		backend := source.Backend{Name: h.Name(), FallsThrough: fallsThrough(h, zone) || judge.Governing(origins, zone) < 0}
 		if canTransfer {
 			backend.Transfer = transferOf(transferer)
 		}
@@ -56,11 +58,13 @@ func transferOf(t transfer.Transferer) func(string, uint32) (<-chan []dns.RR, er
 	}
 }
 
-// hasOrigin is false for auto if the zone is outside its origins. It then answers
-// no query for the zone, though it would transfer any file in its directory.
-func hasOrigin(h plugin.Handler, zone string) bool {
-	auto, ok := h.(interface{ Origins() []string })
-	return !ok || overlaps(auto.Origins(), zone)
+// originsOf returns the zones outside which a plugin answers nothing. auto would
+// transfer any file in its directory, even one for a zone outside its origins.
+func originsOf(h plugin.Handler) []string {
+	if auto, ok := h.(interface{ Origins() []string }); ok {
+		return auto.Origins()
+	}
+	return []string{dnsname.Root}
 }
 
 // fallsThrough looks for the field in which CoreDNS's plugins keep fallthrough.

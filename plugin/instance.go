@@ -51,8 +51,9 @@ func (i *instance) zoneNames() []string {
 func (i *instance) start() {
 	ctx, cancel := context.WithCancel(context.Background())
 	i.cancel = cancel
-	for _, keeper := range i.keepers() {
-		i.running.Go(func() { keeper.Run(ctx) })
+	keepers := i.keepers()
+	for n, keeper := range keepers {
+		i.running.Go(func() { keeper.Run(ctx, keepers[:n]) })
 	}
 }
 

@@ -24,7 +24,7 @@ func acceptKeys(server *dnsserver.Config, b *block) error {
 		if secret, known := server.TsigSecret[key.Name]; known && secret != key.Secret() {
 			return d.settings.At(fmt.Errorf("primary_key: this block has another key with the name %s and a different secret; rename one", key.Name), "primary_key")
 		}
-		secrets := map[string]string{key.Name: key.Secret()}
+		secrets := map[string]string{key.Name: key.Secret(), key.Spelling: key.Secret()}
 		maps.Copy(secrets, server.TsigSecret) // the tsig plugin still holds the old map
 		server.TsigSecret = secrets
 	}

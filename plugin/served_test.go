@@ -165,3 +165,19 @@ func TestAnExemptionIsLoggedAndCountedWithoutALoad(t *testing.T) {
 		t.Error("the registry was built again")
 	}
 }
+
+type withOrigins struct {
+	*changingZone
+	origin string
+}
+
+func (w withOrigins) Origins() []string { return []string{w.origin} }
+
+func TestAutoCountsOnlyWithinItsOrigins(t *testing.T) {
+	auto, later := newChangingZone("auto", served(t, bharat, kitab+" NS a.")), served(t, bharat, pata+" NS a.")
+	for origin, want := range map[string]map[string]string{
+		".": blocksKitab, "example.": blocksPata, kitab + "." + bharat: {"कित्ताब.भारत": "variant", "पत्ता.भारत": "variant"},
+	} {
+		expect(t, newHandler(t, "idnpolicy भारत", withOrigins{auto, origin}, later), want)
+	}
+}

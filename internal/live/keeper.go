@@ -163,8 +163,14 @@ func (k *Keeper) inherit(z *Zone, previous Snapshot) {
 	k.board.publish(z, previous)
 }
 
-// Run keeps the zones current until ctx ends. Only now is the ledger written.
-func (k *Keeper) Run(ctx context.Context) {
+// Run keeps the zones current until ctx ends. Only now is the ledger written, and
+// not for a zone that one of the earlier keepers of the Corefile writes there.
+func (k *Keeper) Run(ctx context.Context, earlier []*Keeper) {
+	for _, other := range earlier {
+		if other.seniority.ledger == k.seniority.ledger {
+			k.seniority.readOnly = append(k.seniority.readOnly, other.settings.Zones...)
+		}
+	}
 	k.seniority.recording.Store(true)
 	defer k.seniority.recording.Store(false)
 	var running sync.WaitGroup

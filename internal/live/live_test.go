@@ -190,3 +190,31 @@ func TestCountingCollisionsCannotHoldALoadUp(t *testing.T) {
 		}
 	}
 }
+
+func TestASecondBlockDoesNotReleaseTheJuniorsOfTheFirst(t *testing.T) {
+	store, senior, junior := NewStore(&testLog{}), label("पता"), label("पत्ता")
+	settings := []string{"ledger " + filepath.Join(t.TempDir(), "ledger"), "on_collision refuse"}
+	from := &memorySource{labels: map[string]bool{senior: true}}
+	first := keep(t, store, from, settings...)
+	first.seniority.recording.Store(true)
+	first.Refresh(t.Context())
+	from.toggle(junior)
+	first.Refresh(t.Context())
+
+	second := keep(t, store, &memorySource{labels: map[string]bool{junior: true}}, settings...)
+	ctx, cancel := context.WithCancel(t.Context())
+	var running sync.WaitGroup
+	running.Go(func() { second.Run(ctx, []*Keeper{first}) })
+	for !second.seniority.recording.Load() {
+		time.Sleep(time.Millisecond)
+	}
+	second.Refresh(ctx)
+	cancel()
+	running.Wait()
+
+	from.toggle("a")
+	first.Refresh(t.Context())
+	if got := first.Zones()[0].Snapshot().Juniors; got[junior] != senior {
+		t.Errorf("got the juniors %v", got)
+	}
+}

@@ -2,6 +2,7 @@ package live
 
 import (
 	"context"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -24,6 +25,10 @@ type seniority struct {
 	// rejected, and its policies must release no junior.
 	recording atomic.Bool
 	unsaved   chan struct{}
+	// readOnly holds the zones that an earlier block of the Corefile records in the
+	// same ledger. Two sources for one history would release each other's juniors.
+	// It is set before recording is.
+	readOnly []string
 }
 
 // settle returns the zone with its juniors, and whether the ledger has taken it
@@ -34,6 +39,8 @@ func (s *seniority) settle(zone *judge.Zone, changes *source.Changes) (settled *
 		return zone, true
 	case !s.recording.Load():
 		return zone.WithJuniors(s.ledger.Preview(zone.Name, zone.Registry, now)), false
+	case slices.Contains(s.readOnly, zone.Name):
+		return zone.WithJuniors(s.ledger.Preview(zone.Name, zone.Registry, now)), true
 	case changes == nil:
 		zone = zone.WithJuniors(s.ledger.Record(zone.Name, zone.Registry, now))
 	default:

@@ -21,6 +21,8 @@ import (
 type Key struct {
 	// Name and Algorithm are canonical domain names, as miekg/dns wants them.
 	Name, Algorithm string
+	// Spelling is the name with the letter case of the file, in which BIND sends it.
+	Spelling string
 	// secret is behind a pointer, so that printing a Key cannot show it.
 	secret *string
 }
@@ -73,7 +75,7 @@ func parseKey(text io.Reader, path string) (*Key, error) {
 		}
 	}
 	name, algorithm, secret := fields["name"], fields["algorithm"], fields["secret"]
-	key := &Key{Name: dns.CanonicalName(name.value), Algorithm: dns.CanonicalName(algorithm.value), secret: &secret.value}
+	key := &Key{Name: dns.CanonicalName(name.value), Algorithm: dns.CanonicalName(algorithm.value), Spelling: dns.Fqdn(name.value), secret: &secret.value}
 	if _, ok := dns.IsDomainName(key.Name); !ok || strings.Contains(name.value, secret.value) {
 		return nil, fmt.Errorf("%s: the key's name is not a domain name; %s", name.Place, makeAKey)
 	}
