@@ -52,8 +52,8 @@ func (h *handler) ServeDNS(ctx context.Context, w dns.ResponseWriter, r *dns.Msg
 // enforce judges a query, and reports whether it has answered it.
 func (h *handler) enforce(ctx context.Context, w dns.ResponseWriter, r *dns.Msg) (answered bool) {
 	name := r.Question[0].Name
-	i := judge.Governing(h.names, name)
-	if i < 0 || len(name) == len(h.names[i]) {
+	i := judge.Judging(h.names, name, r.Opcode, r.Question[0].Qtype)
+	if i < 0 {
 		return false
 	}
 	snapshot := h.zones[i].Snapshot()

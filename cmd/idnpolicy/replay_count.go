@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/miekg/dns"
-
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
@@ -44,8 +42,8 @@ func newRehearsal(srv *server) *rehearsal {
 
 // governing returns the zone that judges a query in the plugin, or nil if none does.
 func (r *rehearsal) governing(q *traffic.Query) *judge.Zone {
-	i := judge.Governing(r.server.names, q.Name)
-	if i < 0 || len(q.Name) == len(r.server.names[i]) || q.Opcode != dns.OpcodeQuery || q.Type == dns.TypeAXFR || q.Type == dns.TypeIXFR {
+	i := judge.Judging(r.server.names, q.Name, int(q.Opcode), q.Type)
+	if i < 0 {
 		return nil
 	}
 	return r.server.zones[i]

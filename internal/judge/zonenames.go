@@ -54,6 +54,16 @@ func Governing(zones []string, name string) int {
 	return best
 }
 
+// Judging returns the index of the zone that judges a query, or -1 if none does:
+// for an apex, a transfer, any opcode but QUERY, or a name outside the zones.
+func Judging(zones []string, name string, opcode int, qtype uint16) int {
+	i := Governing(zones, name)
+	if i < 0 || len(name) == len(zones[i]) || opcode != dns.OpcodeQuery || qtype == dns.TypeAXFR || qtype == dns.TypeIXFR {
+		return -1
+	}
+	return i
+}
+
 // Origin returns the origin for zone files that have no $ORIGIN: the zone, if
 // there is only one that they can be about.
 func Origin(zones []string) string {
