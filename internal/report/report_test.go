@@ -62,6 +62,7 @@ func TestReplayPage(t *testing.T) {
 func TestAPageClaimsNothingThatWasNotExamined(t *testing.T) {
 	says(t, render(t, WriteAudit, Audit{}), "No name was examined", "This was not checked")
 	says(t, render(t, WriteAudit, Audit{Names: 1, SawNameServers: true}), "none look alike", "No name has a name server under")
+	says(t, render(t, WriteReplay, Replay{Outside: 1}), "so none was judged")
 	says(t, render(t, WriteReplay, Replay{Valid: 1}), "No registered name would", "does not say when")
 	says(t, render(t, WriteReplay, Replay{Invalid: 1, RegistryUnknown: true}), "1 query would have been denied", "cannot tell them from junk")
 }
