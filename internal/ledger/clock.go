@@ -36,7 +36,7 @@ func (c clock) at(now time.Time) clock {
 	if wall < c.wall && c.wall <= wall+grace {
 		next.wall = c.wall
 	}
-	if now != now.Round(0) { //nolint:staticcheck // only == sees the monotonic reading that Round strips
+	if now != now.Round(0) { // only == sees the monotonic reading that Round strips
 		next.reading = now
 	}
 	switch step := wall - c.wall; {

@@ -52,6 +52,7 @@ func TestDamageIsAnErrorByLine(t *testing.T) {
 	_, good := twoLoads(t)
 	for _, c := range []struct{ text, want string }{
 		{"example.com\n", ":1: this is not a ledger"},
+		{strings.ReplaceAll(good, "\n", "\r"), ":1: this is not a ledger"},
 		{"example.com", ":1: this is not a ledger"},
 		{strings.Replace(good, "ledger 1", "ledger 2", 1), `:1: the ledger has format "2"`},
 		{strings.Replace(good, "label "+pata, "label "+kittab, 1), ":4: the ledger is damaged: the checksum does not match lines 2 to here"},

@@ -97,14 +97,16 @@ func (p *parser) isTorn(raw []byte, number int) bool {
 	case p.load != nil:
 		return string(raw)+"\n" != string(appendEnd(nil, p.sum))
 	}
-	return strings.HasPrefix("zone ", text) || strings.HasPrefix(text, "zone ")
+	const start = "zone "
+	shared := min(len(text), len(start))
+	return text[:shared] == start[:shared]
 }
 
 func checkFirstLine(line string) error {
 	line = strings.TrimPrefix(line, "\uFEFF")
 	switch version, isLedger := strings.CutPrefix(line, signature); {
-	case !isLedger:
-		return fmt.Errorf("this is not a ledger: the first line must be %q, in ASCII", firstLine)
+	case !isLedger || strings.Contains(version, "\r"):
+		return fmt.Errorf("this is not a ledger: the first line must be %q, in ASCII and ending in a line feed", firstLine)
 	case line != firstLine:
 		return fmt.Errorf("the ledger has format %+.20q, but this program reads only format 1; use a newer idnpolicy", version)
 	}
