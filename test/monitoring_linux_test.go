@@ -64,7 +64,7 @@ func TestTheAlertsAndTheDashboardOnRealServers(t *testing.T) {
 		}
 	}
 	publish := func(serial uint32, more ...string) {
-		names := append(more, rig.Registered, rig.Variant, rig.Invalid)
+		names := append([]string{rig.Registered, rig.Variant, rig.Invalid}, more...)
 		s.Replace("db", rig.ZoneFileAt(serial, rig.Bharat, names...))
 		s.AwaitMetric(float64(serial), "coredns_idnpolicy_source_serial", rig.Bharat)
 	}
