@@ -102,10 +102,12 @@ func TestTheTargetOfACNAMEIsNotJudged(t *testing.T) {
 
 func TestNamesComeFromTheBackendThatAnswers(t *testing.T) {
 	t.Run("auto outside its origins", func(t *testing.T) {
-		s := rig.Start(t, "ready {ready}\nidnpolicy भारत {\nreload 20ms\n}\nauto example {\ndirectory zones\n}\nfile db "+bharat,
-			rig.Files{"zones/db.xn--h2brj9c": rig.ZoneFile(bharat, pata), "db": rig.ZoneFile(bharat, registered, patta)})
-		rig.Eventually(t, "readiness", s.Ready)
-		s.Expect(map[string]string{variant: "variant", patta: "valid"})
+		// In the chain, auto comes before secondary.
+		knot := rig.Knot().Start(t, rig.Zone{Text: rig.ZoneFile(bharat, registered, patta)})
+		s := rig.Start(t, "idnpolicy भारत {\nreload 20ms\n}\nauto example {\ndirectory zones\n}\nsecondary "+bharat+" {\ntransfer from "+knot.Address+"\n}",
+			rig.Files{"zones/db.xn--h2brj9c": rig.ZoneFile(bharat, pata)})
+		s.Await(variant, "variant")
+		s.Expect(map[string]string{patta: "valid"})
 	})
 	t.Run("fallthrough", func(t *testing.T) {
 		s := rig.Start(t, "ready {ready}\nidnpolicy भारत {\nreload 20ms\n}\nfile db "+bharat+" {\nfallthrough\n}\nauto "+bharat+" {\ndirectory zones\n}",
@@ -119,7 +121,7 @@ func TestNamesComeFromTheBackendThatAnswers(t *testing.T) {
 }
 
 func TestAFailedReloadLeavesNoDatabaseOfDynupdate(t *testing.T) {
-	s := rig.Start(t, "whoami", rig.Files{"db": rig.ZoneFile(bharat, registered)})
+	s := rig.Start(t, "idnpolicy\nwhoami", rig.Files{"db": rig.ZoneFile(bharat, registered)})
 	dynamic := rig.InBlock(bharat, "idnpolicy\ndynupdate {\nfile db\ndatabase state\nallow key. * *\n}")
 	address, port := rig.FreeAddress(t)
 	taken, err := net.Listen("tcp", address)

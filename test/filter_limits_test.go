@@ -102,3 +102,14 @@ func TestOneLedgerHasOneWriterAndOutlivesReloadsAndRestarts(t *testing.T) {
 		expectOwners(t, rig.AXFR(server.Peer, nil), map[string]bool{pata: true, taal: true, patta: false, ttaal: false})
 	}
 }
+
+func TestAnExemptionReachesTheNextTransferOfTheSameSerial(t *testing.T) {
+	s := rig.StartCorefile(t, filtering("transfers filter\nallow_file allow\nreload 1h", "file db"),
+		rig.Files{"db": rig.ZoneFile(bharat, invalid), "allow": "ाक.भारत\n"}.Write(t))
+	expectOwners(t, rig.AXFR(s.Peer, nil), map[string]bool{invalid: false})
+	s.Replace("allow", invalid+"\n")
+	s.AwaitLog("transfer the zone again", 1)
+	s.Await(invalid, "valid")
+	expectOwners(t, rig.AXFR(s.Peer, nil), map[string]bool{invalid: true})
+	s.AwaitSerial(1)
+}

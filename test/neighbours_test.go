@@ -6,7 +6,9 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
+	"syscall"
 	"testing"
+	"time"
 
 	"github.com/miekg/dns"
 
@@ -120,4 +122,31 @@ func TestUnboundRetriesARefusalAndHidesItsReason(t *testing.T) {
 		t.Errorf("got\n%v", reply)
 	}
 	s.AwaitLog("upstream "+invalid, 5)
+}
+
+func TestAReloadHangsWithOneZoneUnderTwoKeysButNotInTwoBlocks(t *testing.T) {
+	t.Parallel() // it waits for what never comes
+	start := func(corefile string) *rig.Server {
+		_, other := rig.FreeAddress(t)
+		corefile = strings.ReplaceAll(corefile, "{other}", other)
+		s := rig.StartCorefile(t, corefile, rig.Files{"db": rig.ZoneFile(bharat)}.Write(t))
+		t.Cleanup(s.Kill)
+		rig.Must(t, s.Cmd.Process.Signal(syscall.SIGUSR1))
+		s.AwaitLog("Reloading", 1)
+		return s
+	}
+	block := rig.InBlock(bharat, "file db")
+	twoKeys, twoBlocks := start(bharat+":{other} "+block), start(block+strings.Replace(block, "{port}", "{other}", 1))
+	twoBlocks.AwaitLog("Reloading complete", 1)
+	rig.Must(t, twoKeys.Cmd.Process.Signal(syscall.SIGTERM))
+	time.Sleep(2 * time.Second)
+	if twoKeys.Exited() || strings.Contains(twoKeys.Log(), "Reloading complete") {
+		t.Error("the reload with two keys no longer hangs")
+	}
+}
+
+func TestResponsesOfFileAreCountedUnderOurName(t *testing.T) {
+	s := rig.Start(t, "prometheus {metrics}\nidnpolicy भारत\nfile db "+bharat, rig.Files{"db": rig.ZoneFile(bharat, registered)})
+	s.Expect(map[string]string{registered: "valid"})
+	s.AwaitMetric(1, "coredns_dns_responses_total", `plugin="idnpolicy"`, `rcode="NOERROR"`)
 }
