@@ -66,7 +66,7 @@ func (h *handler) enforce(ctx context.Context, w dns.ResponseWriter, r *dns.Msg)
 
 func (h *handler) act(ctx context.Context, w dns.ResponseWriter, r *dns.Msg, z zone, verdict *judge.Verdict, taken judge.Action) (answered bool) {
 	asker := askerOf(ctx, w, r, h.neighbors)
-	if asker == aliasFollower {
+	if asker == aliasFollower || taken.Denies() && registeredMeanwhile(ctx, h.next, w, r, z, verdict) {
 		return false
 	}
 	var reply *dns.Msg

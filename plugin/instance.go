@@ -51,9 +51,8 @@ func (i *instance) zoneNames() []string {
 func (i *instance) start() {
 	ctx, cancel := context.WithCancel(context.Background())
 	i.cancel = cancel
-	keepers := i.keepers()
-	for n, keeper := range keepers {
-		i.running.Go(func() { keeper.Run(ctx, keepers[:n]) })
+	for _, keeper := range i.keepers() {
+		i.running.Go(func() { keeper.Run(ctx) })
 	}
 }
 

@@ -17,7 +17,7 @@ import (
 
 // A violationLog writes at most a given number of lines in any one second. The
 // line of a registered name that finds no room waits for the next, ahead of all
-// others. So junk can delay it by a second, and never crowds it out.
+// others. So junk can delay it by two seconds, and never crowds it out.
 //
 // It is not a token bucket, which either allows twice the rate in its first
 // second or, with no burst, drops the second of two queries that come together.
@@ -31,12 +31,18 @@ type violationLog struct {
 	// expiries is a ring: when each of the latest lines stops counting.
 	expiries []time.Duration
 	next     int
-	// waiting holds at most a second's worth of lines. While it has any, a timer is set.
-	waiting [][]slog.Attr
+	// While waiting has any lines, a timer is set. waitingFor counts them by label.
+	waiting    []waitingLine
+	waitingFor map[string]int
+}
+
+type waitingLine struct {
+	label  string
+	fields []slog.Attr
 }
 
 func newViolationLog(rate int) *violationLog {
-	return &violationLog{started: time.Now(), expiries: make([]time.Duration, rate)}
+	return &violationLog{started: time.Now(), expiries: make([]time.Duration, rate), waitingFor: map[string]int{}}
 }
 
 func (l *violationLog) record(w dns.ResponseWriter, r *dns.Msg, verdict *judge.Verdict, taken judge.Action) {
@@ -44,7 +50,7 @@ func (l *violationLog) record(w dns.ResponseWriter, r *dns.Msg, verdict *judge.V
 	case len(l.expiries) == 0:
 	case l.admit(time.Since(l.started)):
 		logFields("violation", violationFields(w, r, verdict, taken)...)
-	case verdict.Registered && l.enqueue(func() []slog.Attr { return violationFields(w, r, verdict, taken) }):
+	case verdict.Registered && l.enqueue(strings.ToLower(verdict.Label), func() []slog.Attr { return violationFields(w, r, verdict, taken) }):
 	case l.leftOut.Add(1) == 1:
 		time.AfterFunc(time.Second, l.summarize)
 	}
@@ -69,13 +75,16 @@ func (l *violationLog) takeRoom(now time.Duration) bool {
 	return true
 }
 
-func (l *violationLog) enqueue(line func() []slog.Attr) bool {
+// enqueue takes a second's worth of lines, and then as many again for labels that
+// have none waiting. So a flood beneath one registered name cannot hide another.
+func (l *violationLog) enqueue(label string, fields func() []slog.Attr) bool {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if len(l.waiting) == len(l.expiries) {
+	if rate := len(l.expiries); len(l.waiting) >= 2*rate || len(l.waiting) >= rate && l.waitingFor[label] > 0 {
 		return false
 	}
-	l.waiting = append(l.waiting, line())
+	l.waiting = append(l.waiting, waitingLine{label, fields()})
+	l.waitingFor[label]++
 	if len(l.waiting) == 1 {
 		l.setTimer()
 	}
@@ -90,7 +99,12 @@ func (l *violationLog) writeWaiting() {
 	l.mu.Lock()
 	var due [][]slog.Attr
 	for len(l.waiting) > 0 && l.takeRoom(time.Since(l.started)) {
-		due, l.waiting = append(due, l.waiting[0]), l.waiting[1:]
+		line := l.waiting[0]
+		due, l.waiting = append(due, line.fields), l.waiting[1:]
+		l.waitingFor[line.label]--
+		if l.waitingFor[line.label] == 0 {
+			delete(l.waitingFor, line.label)
+		}
 	}
 	if len(l.waiting) > 0 {
 		l.setTimer()

@@ -1,6 +1,7 @@
 package plugin
 
 import (
+	"slices"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -53,5 +54,16 @@ func TestJunkNeverCrowdsOutARegisteredName(t *testing.T) {
 		if lines := strings.Count(got, "violation client="); strings.Count(got, "registered=true") != registered || lines > 5*5 {
 			t.Errorf("want %d lines for the registered name, got:\n%s", registered, got)
 		}
+	})
+}
+
+func TestAFloodBeneathOneRegisteredNameHidesNoOther(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		h := newHandler(t, "idnpolicy {\nregistered "+list(t, "माँ\nिक\n")+"\nlog_rate 2\n}", answerAll)
+		for _, name := range append(slices.Repeat([]string{"junk.िक.भारत"}, 30), "माँ.भारत") {
+			exchange(t, h, question(ascii(name)))
+		}
+		time.Sleep(3 * time.Second)
+		expectLog(t, "label=माँ", "suppressed=26")
 	})
 }

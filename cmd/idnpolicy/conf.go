@@ -56,7 +56,11 @@ func (s corefileSources) readLists(zones []string) error {
 func (s corefileSources) readZoneFile(zone string) error {
 	file, found := s.block.ZoneFileOf(zone)
 	if !found {
-		s.warnOfNoNames(zone)
+		why := "the Corefile gives none for it"
+		if len(s.block.OtherBackends) > 0 {
+			why = "only a running server can get them from " + strings.Join(s.block.OtherBackends, " or ")
+		}
+		s.warnOfNoNames(zone, why)
 		return nil
 	}
 	if file.FallsThrough {
@@ -72,11 +76,7 @@ func (s corefileSources) readZoneFile(zone string) error {
 	})
 }
 
-func (s corefileSources) warnOfNoNames(zone string) {
-	why := "the Corefile gives none for it"
-	if len(s.block.OtherBackends) > 0 {
-		why = "only a running server can get them from " + strings.Join(s.block.OtherBackends, " or ")
-	}
+func (s corefileSources) warnOfNoNames(zone, why string) {
 	s.console.warnf("zone %s: the registered names are not known, because %s. Variants are not found; give the names with --registered", dnsname.Describe(zone), why)
 }
 
@@ -97,7 +97,7 @@ func (s corefileSources) transfer(zones []string) (err error) {
 		var names heldNames
 		update, err := primary.Fetch(context.Background(), true, &names)
 		if errors.Is(err, source.ErrNoZone) {
-			s.warnOfNoNames(zones[i])
+			s.warnOfNoNames(zones[i], "the primary refuses queries for it")
 			continue
 		}
 		if err != nil {

@@ -38,7 +38,7 @@ func (f *feed) refresh(ctx context.Context) (rest time.Duration, err error) {
 	update, err := f.fetch(ctx)
 	switch {
 	case errors.Is(err, source.ErrNoZone):
-		f.giveUp()
+		f.giveUp(err)
 	case errors.Is(err, source.ErrNotYet):
 		f.sayWaiting()
 	default:
@@ -59,12 +59,12 @@ func (f *feed) sayWaiting() {
 	f.saidWaiting = true
 }
 
-func (f *feed) giveUp() {
+func (f *feed) giveUp(why error) {
 	for _, z := range f.zones {
 		if z.awaited.Swap(false) {
 			f.log.Warningf("Zone %s: variants are not blocked, because %s. Serve the zone in this block with file, auto, "+
 				"secondary or dynupdate, name a server that has it with primary, or list the names with registered",
-				dnsname.Describe(z.Name), source.ErrNoZone)
+				dnsname.Describe(z.Name), why)
 		}
 	}
 }
@@ -139,7 +139,8 @@ func (f *feed) publish(z *Zone, snapshot Snapshot, changes *source.Changes) {
 }
 
 // catchUp does what needs no source: it gives the ledger a load from before the
-// keeper ran, and counts the invalid labels under new exemptions.
+// keeper ran, takes the juniors that another keeper has recorded, and counts the
+// invalid labels under new exemptions.
 func (f *feed) catchUp() {
 	if !f.inStep {
 		return
@@ -147,6 +148,11 @@ func (f *feed) catchUp() {
 	if !f.recorded && f.seniority.recording.Load() {
 		f.recorded = true
 		for _, z := range f.zones {
+			f.publish(z, *z.Snapshot(), nil)
+		}
+	}
+	for _, z := range f.zones {
+		if f.seniority.writers[z.Name] != nil {
 			f.publish(z, *z.Snapshot(), nil)
 		}
 	}

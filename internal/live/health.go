@@ -11,6 +11,8 @@ import (
 type health struct {
 	log   Logger
 	zones []*Zone
+	// ofSource is set if the thing is the registered names.
+	ofSource bool
 	// failure and setback are the causes that were last logged.
 	failure, setback string
 }
@@ -31,9 +33,16 @@ func (h *health) report(ctx context.Context, err error) {
 		h.count()
 		if err.Error() != h.failure {
 			h.failure = err.Error()
-			h.log.Errorf("Reload failed, keeping the last good data: %s", dnsname.Visible(h.failure))
+			h.log.Errorf("%s: %s", h.consequence(), dnsname.Visible(h.failure))
 		}
 	}
+}
+
+func (h *health) consequence() string {
+	if h.ofSource && h.zones[0].Snapshot().Loaded.IsZero() {
+		return "The first load failed, so variants are not blocked yet"
+	}
+	return "Reload failed, keeping the last good data"
 }
 
 // reportSetback takes a failure that left the data current, or nil if there is none.

@@ -33,8 +33,9 @@ type Keeper struct {
 }
 
 // NewKeeper makes the first load of every file. There is no good data to fall back
-// on yet, so a failure is returned, with the Corefile line of its setting.
-func NewKeeper(s *config.Settings, store *Store) (*Keeper, error) {
+// on yet, so a failure is returned, with the Corefile line of its setting. It takes
+// the keepers of the directives that stand earlier in the same Corefile.
+func NewKeeper(s *config.Settings, store *Store, earlier []*Keeper) (*Keeper, error) {
 	b := newBoard(s.Zones, config.BaseRules(s))
 	ofAll := health{log: store.log, zones: b.zones}
 	k := &Keeper{
@@ -54,12 +55,9 @@ func NewKeeper(s *config.Settings, store *Store) (*Keeper, error) {
 	if err := k.pause.load(); err != nil {
 		return nil, s.At(err, "pause_file")
 	}
-	if s.Ledger != "" {
-		book, err := store.ledger(s.Ledger)
-		if err != nil {
-			return nil, s.At(err, "ledger")
-		}
-		k.seniority.ledger = book
+	k.pause.warnOfNoDirectory()
+	if err := k.openLedger(earlier); err != nil {
+		return nil, s.At(err, "ledger")
 	}
 	switch {
 	case len(s.Registered) > 0:
@@ -70,6 +68,22 @@ func NewKeeper(s *config.Settings, store *Store) (*Keeper, error) {
 	return k, nil
 }
 
+func (k *Keeper) openLedger(earlier []*Keeper) (err error) {
+	if k.settings.Ledger == "" {
+		return nil
+	}
+	k.seniority.ledger, err = k.store.ledger(k.settings.Ledger)
+	k.seniority.writers = map[string]*Keeper{}
+	for _, other := range slices.Backward(earlier) {
+		for _, zone := range other.settings.Zones {
+			if other.seniority.ledger == k.seniority.ledger && slices.Contains(k.settings.Zones, zone) {
+				k.seniority.writers[zone] = other
+			}
+		}
+	}
+	return err
+}
+
 // Zones returns the zones in the order of the settings.
 func (k *Keeper) Zones() []*Zone { return k.board.zones }
 
@@ -77,7 +91,7 @@ func (k *Keeper) addFeed(from source.Source) *feed {
 	zones := slices.DeleteFunc(slices.Clone(k.Zones()), func(z *Zone) bool { return !slices.Contains(from.Zones(), z.Name) })
 	f := &feed{
 		source: from, zones: zones, board: k.board, seniority: k.seniority, dated: k.settings.NeedsDates(),
-		log: k.store.log, health: health{log: k.store.log, zones: zones},
+		log: k.store.log, health: health{log: k.store.log, zones: zones, ofSource: true},
 	}
 	k.feeds = append(k.feeds, f)
 	return f
@@ -163,14 +177,8 @@ func (k *Keeper) inherit(z *Zone, previous Snapshot) {
 	k.board.publish(z, previous)
 }
 
-// Run keeps the zones current until ctx ends. Only now is the ledger written, and
-// not for a zone that one of the earlier keepers of the Corefile writes there.
-func (k *Keeper) Run(ctx context.Context, earlier []*Keeper) {
-	for _, other := range earlier {
-		if other.seniority.ledger == k.seniority.ledger {
-			k.seniority.readOnly = append(k.seniority.readOnly, other.settings.Zones...)
-		}
-	}
+// Run keeps the zones current until ctx ends. Only now is the ledger written.
+func (k *Keeper) Run(ctx context.Context) {
 	k.seniority.recording.Store(true)
 	defer k.seniority.recording.Store(false)
 	var running sync.WaitGroup
@@ -191,9 +199,16 @@ func (k *Keeper) Run(ctx context.Context, earlier []*Keeper) {
 }
 
 // Refresh returns once the snapshots agree with all the files and
-// sources as they are now, or those have failed to load.
+// sources as they are now, or those have failed to load. During a pause it waits
+// for none of them.
 func (k *Keeper) Refresh(ctx context.Context) {
 	k.pause.check(ctx)
+	if rules, _ := k.board.latest(); rules.Paused {
+		return
+	}
+	for _, writer := range k.seniority.writers {
+		writer.Refresh(ctx)
+	}
 	k.allow.check(ctx)
 	k.rulesets.check(ctx)
 	if k.settings.Reload == 0 && len(k.settings.Registered) > 0 {

@@ -84,6 +84,11 @@ func (s *memorySource) Fetch(_ context.Context, all bool, into source.Receiver) 
 // keep returns a keeper of भारत that has loaded from, but does not run.
 func keep(t *testing.T, store *Store, from source.Source, settings ...string) *Keeper {
 	t.Helper()
+	return keepAfter(t, nil, store, from, settings...)
+}
+
+func keepAfter(t *testing.T, earlier []*Keeper, store *Store, from source.Source, settings ...string) *Keeper {
+	t.Helper()
 	s := config.Defaults()
 	s.Zones = []string{bharat}
 	for _, line := range settings {
@@ -92,7 +97,7 @@ func keep(t *testing.T, store *Store, from source.Source, settings ...string) *K
 			t.Fatal(err)
 		}
 	}
-	k, err := NewKeeper(s, store)
+	k, err := NewKeeper(s, store, earlier)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -191,30 +196,36 @@ func TestCountingCollisionsCannotHoldALoadUp(t *testing.T) {
 	}
 }
 
-func TestASecondBlockDoesNotReleaseTheJuniorsOfTheFirst(t *testing.T) {
+func TestASecondBlockOnALedgerNeitherMakesNorReleasesJuniors(t *testing.T) {
 	store, senior, junior := NewStore(&testLog{}), label("पता"), label("पत्ता")
 	settings := []string{"ledger " + filepath.Join(t.TempDir(), "ledger"), "on_collision refuse"}
-	from := &memorySource{labels: map[string]bool{senior: true}}
-	first := keep(t, store, from, settings...)
+	one, other := &memorySource{labels: map[string]bool{senior: true}}, &memorySource{labels: map[string]bool{senior: true, junior: true}}
+	first := keep(t, store, one, settings...)
+	second := keepAfter(t, []*Keeper{first}, store, other, settings...)
 	first.seniority.recording.Store(true)
-	first.Refresh(t.Context())
-	from.toggle(junior)
-	first.Refresh(t.Context())
-
-	second := keep(t, store, &memorySource{labels: map[string]bool{junior: true}}, settings...)
-	ctx, cancel := context.WithCancel(t.Context())
-	var running sync.WaitGroup
-	running.Go(func() { second.Run(ctx, []*Keeper{first}) })
-	for !second.seniority.recording.Load() {
-		time.Sleep(time.Millisecond)
+	second.seniority.recording.Store(true)
+	expect := func(when string, inFirst, inSecond int) {
+		t.Helper()
+		second.Refresh(t.Context())
+		if a, b := first.Zones()[0].Snapshot().Juniors, second.Zones()[0].Snapshot().Juniors; len(a) != inFirst || len(b) != inSecond {
+			t.Errorf("%s: got the juniors %v and %v", when, a, b)
+		}
 	}
-	second.Refresh(ctx)
-	cancel()
-	running.Wait()
+	expect("only the second has the look-alike", 0, 0)
+	one.toggle(junior)
+	expect("it has come to the first", 1, 1)
+	other.toggle(senior)
+	expect("the second has lost the senior", 1, 0)
+	one.toggle("a")
+	expect("the first has changed", 1, 0)
+}
 
-	from.toggle("a")
-	first.Refresh(t.Context())
-	if got := first.Zones()[0].Snapshot().Juniors; got[junior] != senior {
-		t.Errorf("got the juniors %v", got)
+func TestAPauseFileInNoDirectoryGetsAWarning(t *testing.T) {
+	for path, want := range map[string]int{"pause": 0, "nowhere/pause": 1} {
+		log := &testLog{}
+		keep(t, NewStore(log), &memorySource{}, "pause_file "+filepath.Join(t.TempDir(), path))
+		if log.count("is not paused") != want {
+			t.Errorf("%s: got the log %s", path, log.text.String())
+		}
 	}
 }

@@ -3,6 +3,7 @@ package live
 import (
 	"context"
 	"fmt"
+	"path/filepath"
 	"strings"
 	"sync"
 	"time"
@@ -49,6 +50,15 @@ func (p *pauseFile) load() error {
 		p.log.Infof("Enforcement has resumed for %s, because %s is gone%s", where, path, signerNote(p.settings))
 	}
 	return nil
+}
+
+// warnOfNoDirectory catches a slip that would have a trial enforce at once.
+func (p *pauseFile) warnOfNoDirectory() {
+	directory := filepath.Dir(p.settings.PauseFile)
+	if exists, _ := watch.Exists(directory); !exists && p.settings.PauseFile != "" {
+		p.log.Warningf("Enforcement is not paused, because the directory %s of the pause_file does not exist. Create it, or correct the path",
+			dnsname.Visible(directory))
+	}
 }
 
 func (p *pauseFile) check(ctx context.Context) {

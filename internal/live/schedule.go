@@ -35,7 +35,11 @@ func follow(ctx context.Context, f *feed, interval time.Duration) {
 		s.notified = notifier.Notified()
 	}
 	for byNotification := false; ctx.Err() == nil; byNotification = s.wait(ctx, f) {
+		began := time.Now()
 		rest, err := f.refresh(ctx)
+		if err != nil {
+			rest = max(rest, time.Since(began)) // or a transfer that fails late could run all the time
+		}
 		if byNotification {
 			s.rested = time.After(max(rest, source.MinRest))
 		}

@@ -2,7 +2,6 @@ package live
 
 import (
 	"context"
-	"slices"
 	"sync/atomic"
 	"time"
 
@@ -25,10 +24,9 @@ type seniority struct {
 	// rejected, and its policies must release no junior.
 	recording atomic.Bool
 	unsaved   chan struct{}
-	// readOnly holds the zones that an earlier block of the Corefile records in the
-	// same ledger. Two sources for one history would release each other's juniors.
-	// It is set before recording is.
-	readOnly []string
+	// writers holds, for a zone that an earlier block of the Corefile records in the
+	// same ledger, that block's keeper. A history can follow only one source.
+	writers map[string]*Keeper
 }
 
 // settle returns the zone with its juniors, and whether the ledger has taken it
@@ -37,10 +35,10 @@ func (s *seniority) settle(zone *judge.Zone, changes *source.Changes) (settled *
 	switch now := time.Now(); {
 	case s.ledger == nil:
 		return zone, true
+	case s.writers[zone.Name] != nil:
+		return zone.WithJuniors(s.ledger.Recorded(zone.Name, zone.Registry)), true
 	case !s.recording.Load():
 		return zone.WithJuniors(s.ledger.Preview(zone.Name, zone.Registry, now)), false
-	case slices.Contains(s.readOnly, zone.Name):
-		return zone.WithJuniors(s.ledger.Preview(zone.Name, zone.Registry, now)), true
 	case changes == nil:
 		zone = zone.WithJuniors(s.ledger.Record(zone.Name, zone.Registry, now))
 	default:
@@ -72,7 +70,7 @@ func (s *seniority) keepSaving(ctx context.Context) {
 			z.Stats.LedgerFailures.Add(1)
 		}
 		if err.Error() != logged {
-			s.log.Errorf("Cannot save the ledger; the file stays as it was, and the server goes on from memory: %s", dnsname.Visible(err.Error()))
+			s.log.Errorf("The server goes on from memory, and the old file stays whole, but it %s", dnsname.Visible(err.Error()))
 		}
 		retry, logged = time.After(saveRetry), err.Error()
 	}

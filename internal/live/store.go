@@ -92,7 +92,7 @@ func (s *Store) KeepOnly(keepers []*Keeper) {
 		}
 		delete(s.ledgers, path)
 		if err := book.Close(); err != nil {
-			s.log.Errorf("Cannot save the ledger: %s", dnsname.Visible(err.Error()))
+			s.log.Errorf("Closing a ledger failed: %s", dnsname.Visible(err.Error()))
 		}
 	}
 }

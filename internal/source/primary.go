@@ -2,6 +2,7 @@ package source
 
 import (
 	"context"
+	"fmt"
 	"net/netip"
 	"slices"
 	"strings"
@@ -57,7 +58,7 @@ func (p *Primary) Fetch(ctx context.Context, all bool, into Receiver) (update Up
 		p.notified.send()
 	} else if !r.run(ctx) {
 		if r.refusals == len(p.upstream.addresses) && !p.expected && !p.HasLabels() {
-			return Update{}, ErrNoZone
+			return Update{}, fmt.Errorf("the primary refuses queries for it, so %w", ErrNoZone)
 		}
 		return Update{}, r.failure()
 	}
