@@ -113,13 +113,14 @@ func (b *Builder) Remove(label string) bool {
 // BlockedBy. An empty senior releases the label. Both are A-labels or U-labels.
 //
 // The caller decides who is senior, and when that ends: the registry checks
-// neither. Nothing happens if label is invalid or not registered.
+// neither. Nothing happens if label is not registered, if one of the two is
+// invalid, or if both are the same label.
 func (b *Builder) SetSenior(label, senior string) {
 	entry, found := b.registry.find(label, &b.work)
-	if !found {
+	if !found || senior != "" && Check(senior, b.registry.policies...) != nil {
 		return
 	}
-	if ascii, err := b.work.toASCII(senior); err == nil {
+	if ascii, _ := b.work.toASCII(senior); !slices.Equal(ascii, b.registry.labels.Label(entry)) {
 		b.setSenior(entry, string(ascii))
 	}
 }

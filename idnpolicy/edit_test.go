@@ -60,7 +60,7 @@ func (v version) edited(t *rapid.T, pool []string) version {
 			v.labels = slices.DeleteFunc(v.labels, func(other string) bool { return other == label })
 			delete(v.seniors, label)
 		default:
-			senior := rapid.SampledFrom([]string{"", pool[0]}).Draw(t, "senior")
+			senior := rapid.SampledFrom([]string{"", pool[2]}).Draw(t, "senior")
 			b.SetSenior(label, senior)
 			if at >= 0 {
 				v.seniors[label] = senior
@@ -182,5 +182,16 @@ func TestASeniorBlocksARegisteredLabelUntilItIsReleased(t *testing.T) {
 	}
 	if err := released.Check("पत्ता"); err != nil || released.Len() != 3 {
 		t.Errorf("after the release: got %v among %d labels", err, released.Len())
+	}
+}
+
+func TestOnlyAnotherValidLabelCanBeASenior(t *testing.T) {
+	base := register([]string{"पता"}, idnpolicy.Dogri())
+	for _, senior := range []string{"पता", ascii("पता"), "त्त्त", "xn--", "a.b", "a\nb", "\xff"} {
+		b := base.Edit()
+		b.SetSenior("पता", senior)
+		if err := b.Build().Check("पता"); err != nil {
+			t.Errorf("with the senior %q: %q", senior, err)
+		}
 	}
 }
