@@ -73,10 +73,14 @@ func (d *Dates) Juniors(r *idnpolicy.Registry) Juniors {
 }
 
 // surelyBefore allows for a date with no time of day, which reads as midnight
-// but may be any time on that day.
+// UTC. Beside a time, it may be any time on that day in any time zone.
 func surelyBefore(a, b int64) bool {
-	if a%day == 0 {
-		return a+day <= b
+	const farthestEast, farthestWest = 14 * 60 * 60, 12 * 60 * 60
+	switch aIsDay, bIsDay := a%day == 0, b%day == 0; {
+	case aIsDay && !bIsDay:
+		return a+day+farthestWest <= b
+	case bIsDay && !aIsDay:
+		return a < b-farthestEast
 	}
 	return a < b
 }

@@ -26,6 +26,10 @@ func exactly(t time.Time) date {
 	if t.Year() < firstYear || t.Year() > lastYear {
 		return date{}
 	}
+	// The ledger knows a date with no time by its being midnight in UTC.
+	if hour, minute, second := t.Clock(); hour+minute+second == 0 {
+		t = time.Date(t.Year(), t.Month(), t.Day(), 0, 0, 0, t.Nanosecond(), time.UTC)
+	}
 	return date{dayFirst: t.UTC(), monthFirst: t.UTC()}
 }
 
@@ -78,7 +82,7 @@ func parseDate(cell string, zone *time.Location) date {
 		return at(p[4], p[1], p[2], p[3])
 	}
 	if p := plainNumber.FindStringSubmatch(text); p != nil {
-		return exactly(fromNumber(p[1], p[2], zone))
+		return exactly(fromNumber(p[1], p[2], zone).In(zone))
 	}
 	return date{}
 }

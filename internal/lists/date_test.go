@@ -29,7 +29,7 @@ var dateSpellings = map[string][]string{
 	"2015-03-19": {
 		"2015-03-19", "2015/3/19", "2015.03.19", "20150319", "2015-Mar-19", "19/03/2015", "3/19/2015", "19.3.2015", "19-03-15", "19 March 2015",
 		"19-MAR-15", "19Mar2015", "19th of March, 2015", "March 19, 2015", "Mar. 19th 2015", "Thursday, 19 March 2015", "19 मार्च 2015", "19 మార్చి, 2015",
-		"१९/०३/२०१५", "42082", "'2015-03-19", "2015–03–19", "2015-03-19Z", "3/19/2015 12:00:00 AM",
+		"१९/०३/२०१५", "42082", "'2015-03-19", "2015–03–19", "2015-03-19Z", "2015-03-19+05:30", "2015-03-19 00:00:00 IST", "3/19/2015 12:00:00 AM",
 	},
 	"2015-03-19T14:30:00": {
 		"2015-03-19T14:30:00Z", "2015-03-19T20:00:00+05:30", "2015-03-19 20:00:00+0530", "2015-03-19 14:30:00+00", "2015-03-19 14:30", "2015-03-19 20:00:00 IST",
@@ -59,15 +59,17 @@ func TestSpellingsOfDates(t *testing.T) {
 func TestHeadingsOfDates(t *testing.T) {
 	for want, headings := range map[string]string{
 		"2015-03-19": "Created|Creation date|crDate|created_at|CREATE_TIME|Date Created|Date of registration|Registered on|Reg. Date|" +
-			"Domain creation date|Created (UTC)|Creation Date & Time|पंजीकरण की तिथि|నమోదు తేదీ",
-		"2015-03-18T18:30:00": "Created (IST)",
-		"-":                   "Date|Expiry date|Updated|Created by|Contact created|Registration expiry date|Registrar",
+			"Domain creation date|Created (UTC)|Creation Date & Time|पंजीकरण की तिथि|నమోదు తేదీ|Created (IST)",
+		"-": "Date|Expiry date|Updated|Created by|Contact created|Registration expiry date|Registrar",
 	} {
 		for heading := range strings.SplitSeq(headings, "|") {
 			if got := created("Domain," + heading + "\nक.भारत,2015-03-19\n"); got != want {
 				t.Errorf("%q: got %s, want %s", heading, got, want)
 			}
 		}
+	}
+	if got := created("Domain,Created (IST)\nक.भारत,2015-03-19 20:00\n"); got != "2015-03-19T14:30:00" {
+		t.Errorf("a time zone in the heading: got %s", got)
 	}
 	if got := created("Registered,Created time,Created date,Domain\n2020-01-01,10:00,2015-03-19,क.भारत\n"); got != "2015-03-19" {
 		t.Errorf("several headings: got %s", got)
