@@ -91,6 +91,8 @@ func (c *console) explain(r ruling) {
 	switch {
 	case r.zone == nil && v.Rule == idnpolicy.RuleRepertoire:
 		c.printf("  This is not a domain name, because it has %U %s in that place.\n", v.CodePoint, explain.CharacterName(v.CodePoint))
+	case r.zone == nil && v.Rule == idnpolicy.RuleLength && r.Label != "":
+		c.printf("  This is what a database or a script writes for a missing value. If it is a label, write it with its zone.\n")
 	case v.BlockedBy != "":
 		blocker := dnsname.UnicodeLabel(v.BlockedBy)
 		reason := "It looks like %s, which is registered.%s"

@@ -11,11 +11,17 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
 )
 
 // ruleTyped judges what a person typed. name is empty if that is no name at all.
 func (s *server) ruleTyped(input string) (name string, r ruling) {
 	text := unwrap(input)
+	if text != "" && (lists.IsNull(text) || lists.IsNull(dnsname.Trim(input))) {
+		r = noName("")
+		r.Label = text // for the explanation
+		return "", r
+	}
 	name, err := dnsname.Parse(text)
 	if err != nil {
 		if errors.Is(err, dnsname.ErrEmptyLabel) {
@@ -58,7 +64,8 @@ func findStray(text string) (at int, inTLD bool) {
 			escaped = false
 		case r == '\\' && !foreignEscape.MatchString(text[i:]):
 			escaped = true
-		case unicode.IsSpace(r) || strings.ContainsRune(`\"(),;@`, r),
+		case unicode.IsSpace(r) || strings.ContainsRune(`\"(),;@[]{}`, r),
+			lastDot < 0 && strings.ContainsRune(":=|<>", r),
 			inTLD && !fitsALabel(r) && !strings.ContainsRune(dots, r):
 			return i, inTLD
 		}

@@ -156,3 +156,21 @@ func TestSuggestionsRestoreRealWords(t *testing.T) {
 		}
 	}
 }
+
+func TestMissingValuesAndPiecesOfOtherFilesAreNoNames(t *testing.T) {
+	const passes = ""
+	for want, lines := range map[string][]string{
+		"missing value":     {"NULL", `\N`, `"NULL",`, "None", "N/A", "<null>"},
+		"not a domain name": {"{", "}", "[", "],", "{}", "[1]", `{"a":"b"}`, "level=info", "2026-01-01T10:00:00Z", "[INFO] plugin/reload"},
+		passes:              {"null", "none", "NULL.भारत", `a\[b.भारत`},
+	} {
+		for _, line := range lines {
+			if got := command(line+"\n", "check", "--json"); strings.Contains(got.stdout, `"verdict":"ascii"`) != (want == passes) {
+				t.Errorf("%s: got %s%s", line, got.stdout, got.stderr)
+			}
+			if got := command(line+"\n", "check"); !strings.Contains(got.stdout, want) {
+				t.Errorf("%s: want %q in\n%s%s", line, want, got.stdout, got.stderr)
+			}
+		}
+	}
+}

@@ -81,8 +81,11 @@ var (
 	nullWords = []string{"null", "nil", "none", "nan", "na", "undefined", "-"}
 )
 
+// IsNull reports whether text is what a database or a script writes for no value.
+func IsNull(text string) bool { return slices.Contains(nulls, text) }
+
 // isMissing reports whether a cell holds no value, in a column of the given likeness.
 func isMissing(cell string, usual likeness) bool {
 	const longestWord = len("undefined")
-	return len(cell) <= longestWord && (slices.Contains(nulls, cell) || usual == idnName && slices.Contains(nullWords, strings.ToLower(cell)))
+	return len(cell) <= longestWord && (IsNull(cell) || usual == idnName && slices.Contains(nullWords, strings.ToLower(cell)))
 }
