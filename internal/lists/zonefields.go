@@ -93,7 +93,7 @@ func (s *fieldScanner) split(text string) error {
 		s.fields[len(s.fields)-1] += `\010` + text[:end]
 		text, s.quotesLines = text[end:], true
 	}
-	for text != "" {
+	for text != "" && !s.inQuote {
 		end := 1
 		switch text[0] {
 		case ' ', '\t':
@@ -134,6 +134,9 @@ func (s *fieldScanner) fieldEnd(text string) (int, error) {
 		case !isZoneSyntax[c]:
 		case c == '\\':
 			if i++; i == len(text) {
+				if s.inQuote {
+					return i - 1, nil // it escapes the line end, which split writes as \010
+				}
 				return 0, errLastBackslash
 			}
 		case c == '"':
