@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	dnstap "github.com/dnstap/golang-dnstap"
 	"github.com/gopacket/gopacket/layers"
 	"github.com/miekg/dns"
 )
@@ -144,4 +145,47 @@ func TestAPcapngBlockCannotTakeAnyAmountOfMemory(t *testing.T) {
 	file := pcapng(raw, a, a)
 	binary.LittleEndian.PutUint32(file[len(pcapng(raw, a))+20:], 1<<30)
 	expect(t, append(file, make([]byte, 17<<20)...), skips{"the rest of the file cannot be read: a block is over the limit of 16 MiB": 1}, "a.")
+}
+
+// pcapDaysLater is a pcap of raw IP that was recorded two days after noon.
+func pcapDaysLater(packets ...[]byte) []byte {
+	file := pcap(raw, packets...)
+	for i := range packets {
+		binary.LittleEndian.PutUint32(file[len(pcap(raw, packets[:i]...)):], uint32(noon.AddDate(0, 0, 2).Unix()))
+	}
+	return file
+}
+
+func TestAFileJoinedOnAtACutIsRead(t *testing.T) {
+	on := func(name string) []byte { return framed(links["Ethernet"].header, udp(client4, query(name))) }
+	first := pcap(layers.LinkTypeEthernet, on("a."), on("x."))
+	second := pcapDaysLater(udp(client4, query("b.")), udp(client4, query("c.")))
+	for end := len(pcap(layers.LinkTypeEthernet, on("a."))) + 1; end < len(first); end++ {
+		queries, result, _ := readAll(slices.Concat(first[:end], second))
+		if len(queries) != 3 || queries[1].Name != "b." || result.Skipped() != 1 || result.Unfinished {
+			t.Errorf("cut at %d: got %v and %+v", end, queries, result)
+		}
+	}
+}
+
+func TestAPacketThatHoldsAFileHeaderIsOnlyAPacket(t *testing.T) {
+	a, holder := udp(client4, query("a.")), udp(client4, append(query("b."), pcap(layers.LinkTypeEthernet)...))
+	expect(t, slices.Concat(pcap(raw, holder, a, holder), pcap(raw, holder)), nil, "b.", "a.", "b.", "b.")
+}
+
+func TestReadingGoesOnAfterDamageThatHidesDays(t *testing.T) {
+	a, b := udp(client4, query("a.")), udp(client4, query("b."))
+	expect(t, slices.Concat(pcap(raw, a), make([]byte, 40), pcapDaysLater(b, b)[len(pcap(raw)):]), skips{causeDamaged: 1}, "a.", "b.", "b.")
+}
+
+func TestDamageThatHidesTheRestOfAFileIsTold(t *testing.T) {
+	a, tap := udp(client4, query("a.")), tapped(dnstap.Message_AUTH_QUERY, query("a."))
+	damage := bytes.Repeat([]byte{0xFF}, 40)
+	for name, whole := range map[string][]byte{"pcap": pcap(raw, a), "dnstap": tapFile(tap), "gzip": gzipped(pcap(raw, a))} {
+		for file, want := range map[string]bool{string(whole): false, string(whole) + string(damage): true} {
+			if queries, result, _ := readAll([]byte(file)); len(queries) != 1 || result.Unfinished != want {
+				t.Errorf("%s: got %v and %+v, want Unfinished %t", name, queries, result, want)
+			}
+		}
+	}
 }

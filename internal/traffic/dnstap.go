@@ -46,6 +46,11 @@ func readDnstap(in *bufio.Reader, out *recorder) {
 		out.position++
 		switch {
 		case errors.Is(err, framestream.ErrDataFrameTooLarge):
+			// The library has passed over as much as the length said, up to 4 GiB.
+			if _, err := in.Peek(1); err != nil {
+				out.stop(errDamaged)
+				return
+			}
 			out.skip(causeDamaged)
 		case err != nil:
 			out.stop(err)

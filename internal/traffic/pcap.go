@@ -59,8 +59,16 @@ func readPcap(in *bufio.Reader, out *recorder) {
 			return
 		}
 		if !hasSoundLengths(next, order) {
+			if !seekRecord(in, order, last) {
+				out.stop(errDamaged)
+				return
+			}
 			out.skip(causeDamaged)
-			seekRecord(in, order, last)
+			continue
+		}
+		if cut := cutBeforeNextFile(in, order); cut > 0 {
+			out.skip(causeCutShort)
+			_, _ = in.Discard(cut)
 			continue
 		}
 		data, info, err := file.ZeroCopyReadPacketData()
@@ -70,28 +78,6 @@ func readPcap(in *bufio.Reader, out *recorder) {
 		}
 		last = info.Timestamp
 		capture.read(frame{link: file.LinkType(), data: data, snapped: info.CaptureLength < info.Length, time: last})
-	}
-}
-
-func hasSoundLengths(record []byte, order binary.ByteOrder) bool {
-	captured, sent := order.Uint32(record[8:]), order.Uint32(record[12:])
-	return 0 < captured && captured <= sent && captured <= maxPacket
-}
-
-// seekRecord passes over damage, up to what looks like the header of a packet
-// that was captured within a day of the last good one.
-func seekRecord(in *bufio.Reader, order binary.ByteOrder, last time.Time) {
-	for {
-		if _, err := in.Discard(1); err != nil {
-			return
-		}
-		next, err := in.Peek(pcapRecordHeader)
-		if err != nil || !hasSoundLengths(next, order) || order.Uint32(next[12:]) > maxPacket {
-			continue
-		}
-		if last.IsZero() || time.Unix(int64(order.Uint32(next)), 0).Sub(last).Abs() < 24*time.Hour {
-			return
-		}
 	}
 }
 

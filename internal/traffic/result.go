@@ -13,6 +13,8 @@ type Result struct {
 	Queries int
 	// Skips has one entry for each cause, in the order in which they were met.
 	Skips []Skip
+	// Unfinished is set if damage hid the rest of the file, however long that is.
+	Unfinished bool
 }
 
 // Skipped returns how many packets, messages or lines could not be read.
@@ -56,6 +58,8 @@ const (
 	causeLongLine     = "over the limit of 64 KiB a line"
 )
 
+var errDamaged = errors.New(causeDamaged)
+
 // A recorder takes what the reader of a format finds.
 type recorder struct {
 	Result
@@ -87,6 +91,7 @@ func (r *recorder) stop(err error) {
 		r.skip(causeCutShort)
 		return
 	}
+	r.Unfinished = true
 	r.skip(fmt.Sprintf("the rest of the file cannot be read: %v", err))
 }
 
