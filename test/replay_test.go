@@ -39,7 +39,8 @@ var knownMix = []struct {
 	{"xn--11b7f.example.", dns.TypeA, ""},
 }
 
-const knownMixReplayed = `{"kind":"name","ascii":"xn--11b7f.xn--h2brj9c","unicode":"िक.भारत","verdict":"invalid","rule":"sign","registered":true,"queries":4}
+const knownMixReplayed = `idnpolicy: "labels all" would deny names beneath registered names. They are not listed as registered, but they may be in use. Queries for them: 2
+{"kind":"name","ascii":"xn--11b7f.xn--h2brj9c","unicode":"िक.भारत","verdict":"invalid","rule":"sign","registered":true,"queries":4}
 {"kind":"name","ascii":"\\224\\164\\149.xn--h2brj9c","unicode":"\\224\\164\\149.भारत","verdict":"invalid","rule":"punycode","registered":false,"queries":2}
 {"kind":"name","ascii":"xn--11b4aa6a3fd3h.xn--h2brj9c","unicode":"कित्ताब.भारत","verdict":"blocked","rule":"variant","registered":false,"queries":2}
 {"kind":"name","ascii":"xn--31b3f.xn--11b4aya5ed.xn--h2brj9c","unicode":"िग.किताब.भारत","verdict":"invalid","rule":"sign","registered":false,"queries":2}

@@ -49,6 +49,9 @@ func (cmd auditCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
+	if len(a.unknownZones) > 0 {
+		c.warnf("no registered names were found for %s, so nothing was audited there", describeZones(a.unknownZones))
+	}
 	if err := writePage(cmd.HTML, func(w io.Writer) error { return report.WriteAudit(w, newAuditPage(a)) }); err != nil {
 		return err
 	}
@@ -72,14 +75,8 @@ func (cmd auditCommand) Run(c *console) error {
 
 // checkOutputs lets --write-allow-file name an allow file, but no other input.
 func (cmd auditCommand) checkOutputs(s *setup, files []string) error {
-	inputs, allowFiles := slices.Concat(files, []string{cmd.Conf}), []string{}
-	for _, d := range s.directives {
-		inputs = slices.Concat(inputs, d.Registered, d.Rulesets, d.VariantRulesets, []string{d.Ledger, d.PrimaryKey, d.PauseFile})
-		for _, file := range d.block.ZoneFiles {
-			inputs = append(inputs, file.Path)
-		}
-		allowFiles = append(allowFiles, d.AllowFiles...)
-	}
+	inputs, allowFiles := inputFiles(s)
+	inputs = append(inputs, files...)
 	if err := checkOutput("--write-allow-file", cmd.WriteAllowFile, inputs); err != nil {
 		return err
 	}

@@ -17,6 +17,8 @@ type audit struct {
 	zones     []*judge.Zone
 	// files holds the inputs that had names.
 	files []string
+	// unknownZones holds the zones that were asked for, but got no name.
+	unknownZones []string
 
 	invalid           invalidNames
 	rules             map[idnpolicy.Rule]int
@@ -55,6 +57,9 @@ func newAudit(s *setup, files []string) (*audit, error) {
 		return nil, errAllOutside
 	case len(files) == 0 && !slices.ContainsFunc(zones, g.knowsNamesOf):
 		return nil, errors.New("nothing was audited, because the Corefile gives no registered names; give a list or a zone file")
+	}
+	if len(s.zones) > 0 {
+		a.unknownZones = zonesWithoutNames(zones)
 	}
 	a.dependents, a.sawNameServers = servers.Find(zones), !servers.Empty()
 	return a, nil

@@ -15,7 +15,7 @@ func newAuditPage(a *audit) report.Audit {
 		return report.Listed{Name: name, Place: place.String()}
 	}
 	return report.Audit{
-		Run: newRun(a.files, a.zones), Names: a.names(), Outside: a.gathering.outside.Count, SawNameServers: a.sawNameServers,
+		Run: newRun(a.files, a.zones, a.unknownZones), Names: a.names(), Outside: a.gathering.outside.Count, SawNameServers: a.sawNameServers,
 		Invalid: mapped(a.invalid.all(), func(n invalidName) report.Invalid {
 			return report.Invalid{Listed: listed(n.name(), n.place()), Violation: n.violation(), DevanagariAccepts: n.devanagariAccepts}
 		}),

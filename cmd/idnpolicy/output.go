@@ -9,8 +9,11 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 	"time"
 
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/report"
 )
@@ -79,13 +82,38 @@ func writePage(path string, write func(io.Writer) error) error {
 	return nil
 }
 
-func newRun(files []string, zones []*judge.Zone) report.Run {
-	run := report.Run{Time: time.Now()}
-	for _, file := range files {
-		if file == "-" {
-			file = "standard input"
+// inputFiles returns the files that the settings name, apart from the allow files.
+func inputFiles(s *setup) (inputs, allowFiles []string) {
+	inputs = []string{s.corefile}
+	for _, d := range s.directives {
+		inputs = slices.Concat(inputs, d.Registered, d.Rulesets, d.VariantRulesets, []string{d.Ledger, d.PrimaryKey, d.PauseFile})
+		for _, file := range d.block.ZoneFiles {
+			inputs = append(inputs, file.Path)
 		}
-		run.Files = append(run.Files, file)
+		allowFiles = append(allowFiles, d.AllowFiles...)
+	}
+	return inputs, allowFiles
+}
+
+// zonesWithoutNames finds the zones about which a clean result would mean nothing.
+// That a list was read is not enough: it may be the list of another zone.
+func zonesWithoutNames(zones []*judge.Zone) (names []string) {
+	for _, zone := range zones {
+		if zone.Registry.Len() == 0 {
+			names = append(names, zone.Name)
+		}
+	}
+	return names
+}
+
+func describeZones(names []string) string {
+	return strings.Join(slices.Collect(mapped(slices.Values(names), dnsname.Describe)), ", ")
+}
+
+func newRun(files []string, zones []*judge.Zone, unknownZones []string) report.Run {
+	run := report.Run{Time: time.Now(), UnknownZones: unknownZones}
+	for _, file := range files {
+		run.Files = append(run.Files, inputName(file))
 	}
 	for _, zone := range zones {
 		judged := report.Zone{Name: zone.Name}

@@ -36,14 +36,14 @@ Examples:
 // Run goes on after a file that holds no query, so that one empty file among a
 // week's captures does not cost the results of the others.
 func (cmd replayCommand) Run(c *console) error {
-	if err := cmd.checkFiles(); err != nil {
-		return err
-	}
 	if len(cmd.Zone) == 0 && cmd.Conf == "" {
 		cmd.Zone = []string{judge.TeluguTLD, judge.DogriTLD}
 	}
 	setup, err := cmd.load(c)
 	if err != nil {
+		return err
+	}
+	if err := cmd.checkFiles(setup); err != nil {
 		return err
 	}
 	srv, err := setup.newServer(cmd.Registered)
@@ -53,7 +53,10 @@ func (cmd replayCommand) Run(c *console) error {
 
 	r, unread := newRehearsal(srv), 0
 	for _, path := range cmd.Files {
-		err := replayFile(c, path, r)
+		finished, err := replayFile(c, path, r)
+		if !finished {
+			r.totals.UnfinishedFiles = append(r.totals.UnfinishedFiles, inputName(path))
+		}
 		if err != nil && len(cmd.Files) == 1 {
 			return err
 		} else if err != nil {
@@ -66,16 +69,18 @@ func (cmd replayCommand) Run(c *console) error {
 	}
 
 	results := r.results()
-	results.Run = newRun(cmd.Files, srv.zones)
+	results.Run = newRun(cmd.Files, srv.zones, r.unknownZones())
 	warnOfBlindSpots(c, results)
+	// The page comes first, since a pipe to "head" ends the program while it prints.
+	pageErr := writePage(cmd.HTML, func(w io.Writer) error { return report.WriteReplay(w, results) })
 	if cmd.JSON {
 		printReplayJSON(c, results, r.verdict)
 	} else {
 		printReplayText(c, results)
 	}
 	c.findings = len(results.Registered) > 0
-	if err := writePage(cmd.HTML, func(w io.Writer) error { return report.WriteReplay(w, results) }); err != nil {
-		return err
+	if pageErr != nil {
+		return pageErr
 	}
 	if unread > 0 {
 		return fmt.Errorf("%s could not be read; the results cover only the others", plural(unread, "file"))
@@ -84,7 +89,7 @@ func (cmd replayCommand) Run(c *console) error {
 }
 
 // checkFiles finds a slip in a file's name before the long work.
-func (cmd replayCommand) checkFiles() error {
+func (cmd replayCommand) checkFiles(s *setup) error {
 	for _, path := range cmd.Files {
 		if path == "-" {
 			continue
@@ -95,24 +100,25 @@ func (cmd replayCommand) checkFiles() error {
 			return fmt.Errorf("%s: is a directory; name the files in it", path)
 		}
 	}
-	return checkPagePath(cmd.HTML, slices.Concat(cmd.Files, cmd.Registered, cmd.AllowFile, cmd.LGR, cmd.VariantLGR, []string{cmd.Conf, cmd.Ledger}))
+	inputs, allowFiles := inputFiles(s)
+	return checkPagePath(cmd.HTML, slices.Concat(cmd.Files, cmd.Registered, inputs, allowFiles))
 }
 
-func replayFile(c *console, path string, r *rehearsal) error {
+func replayFile(c *console, path string, r *rehearsal) (finished bool, err error) {
 	file, err := c.openAnySize(path)
 	if err != nil {
-		return err
+		return false, err
 	}
 	result, err := traffic.Read(file, r.add)
 	_ = file.Close() // this erases the progress line, so it comes before any message
 	r.totals.Skipped += result.Skipped()
 	if err != nil {
-		return fmt.Errorf("%s: %w", inputName(path), err)
+		return false, fmt.Errorf("%s: %w", inputName(path), err)
 	}
 	for _, skip := range result.Skips {
 		c.warnf("%s: %s", inputName(path), skip)
 	}
-	return nil
+	return !result.Unfinished, nil
 }
 
 // warnOfBlindSpots says when a clean result means nothing.
@@ -120,7 +126,10 @@ func warnOfBlindSpots(c *console, results report.Replay) {
 	if results.Outside == totalQueries(results) {
 		c.warnf("no query was for a name beneath the zones; name your zones with --zone or --conf")
 	}
-	if results.RegistryUnknown {
-		c.warnf("the registered names of a zone are not known, so its look-alikes and denied registrations cannot be found; give --registered or --conf")
+	if len(results.UnknownZones) > 0 {
+		c.warnf("no registered names are known for %s, so look-alikes and denied registrations cannot be found there; give --registered or --conf", describeZones(results.UnknownZones))
+	}
+	if results.BeneathRegistered > 0 {
+		c.warnf(`"labels all" would deny names beneath registered names. They are not listed as registered, but they may be in use. Queries for them: %d`, results.BeneathRegistered)
 	}
 }

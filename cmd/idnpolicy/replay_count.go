@@ -29,13 +29,13 @@ type rehearsal struct {
 	junk       *tally.Ranking[string]
 	clients    *tally.Ranking[netip.Prefix]
 	timeline   tally.Timeline
-	// denying holds the zones that had a violation.
-	denying map[*judge.Zone]bool
+	// asked holds the zones that had a query.
+	asked map[*judge.Zone]bool
 }
 
 func newRehearsal(srv *server) *rehearsal {
 	return &rehearsal{
-		server: srv, totals: report.Replay{Rules: map[idnpolicy.Rule]int{}}, registered: map[string]int{}, denying: map[*judge.Zone]bool{},
+		server: srv, totals: report.Replay{Rules: map[idnpolicy.Rule]int{}}, registered: map[string]int{}, asked: map[*judge.Zone]bool{},
 		junk: tally.NewRanking[string](rankingSize), clients: tally.NewRanking[netip.Prefix](rankingSize),
 	}
 }
@@ -53,7 +53,7 @@ func (r *rehearsal) add(q traffic.Query) {
 	var verdict judge.Verdict
 	zone := r.governing(&q)
 	if zone != nil {
-		verdict = zone.Judge(q.Name)
+		verdict, r.asked[zone] = zone.Judge(q.Name), true
 	}
 	switch verdict.Outcome {
 	case judge.Valid:
@@ -73,13 +73,15 @@ func (r *rehearsal) add(q traffic.Query) {
 	}
 
 	r.totals.Rules[verdict.Violation.Rule]++
-	r.denying[zone] = true
 	counts := tally.Counts{Queries: 1, Violations: 1}
 	if name := deniedName(zone, q.Name); verdict.Registered {
 		r.registered[name]++
 		counts.Registered = 1
 	} else {
 		r.junk.Add(name)
+		if zone.AllLabels && liesBeneathRegistered(zone, name) {
+			r.totals.BeneathRegistered++
+		}
 	}
 	if q.Client.IsValid() {
 		r.clients.Add(network(q.Client))
@@ -97,6 +99,11 @@ func deniedName(zone *judge.Zone, name string) string {
 	return strings.ToLower(name[len(deeper):])
 }
 
+func liesBeneathRegistered(zone *judge.Zone, name string) bool {
+	deeper, label := dnsname.CutLast(dnsname.TrimZone(name, zone.Name))
+	return deeper != "" && zone.Registry.Contains(label)
+}
+
 func network(client netip.Addr) netip.Prefix {
 	if client.Is4() {
 		return netip.PrefixFrom(client, 24).Masked()
@@ -104,13 +111,15 @@ func network(client netip.Addr) netip.Prefix {
 	return netip.PrefixFrom(client, 48).Masked()
 }
 
+// unknownZones leaves out the zones that nobody asked about.
+func (r *rehearsal) unknownZones() []string {
+	zones := slices.Clone(r.server.zones)
+	return zonesWithoutNames(slices.DeleteFunc(zones, func(zone *judge.Zone) bool { return !r.asked[zone] }))
+}
+
 // results has its names and clients in order, the most queries first.
 func (r *rehearsal) results() report.Replay {
 	results := r.totals
-	results.RegistryUnknown = !slices.ContainsFunc(r.server.zones, r.server.knowsNamesOf)
-	for zone := range r.denying {
-		results.RegistryUnknown = results.RegistryUnknown || !r.server.knowsNamesOf(zone)
-	}
 	for name, queries := range r.registered {
 		results.Registered = append(results.Registered, r.queried(name, queries))
 	}

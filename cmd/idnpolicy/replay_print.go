@@ -78,8 +78,14 @@ func printReplayText(c *console, r report.Replay) {
 	case len(r.Registered) > 0:
 		c.printf("%s\n", c.paint(red, plural(len(r.Registered), "registered name")+" would have been denied (queries, name, reason):"))
 		names(r.Registered)
-	case r.RegistryUnknown:
+	case r.Outside == totalQueries(r):
+		c.printf("No query was for a name in the zones, so none was judged.\n")
+	case len(r.UnknownZones) > 0:
 		c.printf("It is not known whether a registered name would have been denied.\n")
+	case r.BeneathRegistered > 0:
+		c.printf("No registered name would have been denied, but names beneath them would.\n")
+	case len(r.UnfinishedFiles) > 0:
+		c.printf("No registered name would have been denied, in what could be read.\n")
 	default:
 		c.printf("%s\n", c.paint(green, "No registered name would have been denied."))
 	}

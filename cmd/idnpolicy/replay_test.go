@@ -29,7 +29,7 @@ func bindLogLine(client, name string) string {
 func TestReplayJSON(t *testing.T) {
 	log := bindLogLine("192.0.2.1", "www."+replayInvalid) + bindLogLine("192.0.2.200", strings.ToUpper(replayInvalid)) + bindLogLine("2001:db8:1:2::3", "xn--0.xn--fpcrj9c3d") +
 		strings.Repeat("कित्ताब.भारत A\n", 3) + "किताब.भारत NS\nnic.भारत A\nno query here\n"
-	got := command(log, "replay", "--json", "--registered", file(t, replayRegistry), "-")
+	got := command(log, "replay", "--json", "--registered", file(t, replayRegistry+"కల.భారత్\n"), "-")
 	want := outcome{exitFindings, `{"kind":"name","ascii":"xn--11b7f.xn--h2brj9c","unicode":"िक.भारत","verdict":"invalid","rule":"sign","registered":true,"queries":2}
 {"kind":"name","ascii":"xn--11b4aa6a3fd3h.xn--h2brj9c","unicode":"कित्ताब.भारत","verdict":"blocked","rule":"variant","registered":false,"queries":3}
 {"kind":"name","ascii":"xn--0.xn--fpcrj9c3d","unicode":"xn--0.భారత్","verdict":"invalid","rule":"punycode","registered":false,"queries":1}

@@ -16,6 +16,9 @@ import (
 type Run struct {
 	Files []string
 	Zones []Zone
+	// UnknownZones holds the zones that matter to the results, but for which no
+	// registered name was given. A page then does not claim that all is well.
+	UnknownZones []string
 	// Time is when the command ran.
 	Time time.Time
 }
@@ -80,9 +83,11 @@ type Replay struct {
 	// Rules counts the invalid and blocked queries by rule.
 	Rules map[idnpolicy.Rule]int
 
-	// RegistryUnknown is set if no registered names were given. Then the page
-	// does not claim that no registered name would have been denied.
-	RegistryUnknown bool
+	// UnfinishedFiles holds the files that could not be read to their end, or at all.
+	UnfinishedFiles []string
+	// BeneathRegistered counts the violations by deeper labels of registered names.
+	BeneathRegistered int
+
 	// Registered holds every registered name that would have been denied, and Junk
 	// the top of the unregistered ones. These and Clients may come in any order.
 	Registered, Junk []Queried

@@ -50,11 +50,13 @@ type heading struct {
 	Files selection[string]
 	Zones selection[Zone]
 	Time  string
+
+	UnknownZones selection[string]
 }
 
 func newHeading(run Run) heading {
 	const limit = 12
-	h := heading{Files: firstOf(run.Files, limit), Zones: firstOf(run.Zones, limit)}
+	h := heading{Files: firstOf(run.Files, limit), Zones: firstOf(run.Zones, limit), UnknownZones: firstOf(run.UnknownZones, limit)}
 	if !run.Time.IsZero() {
 		h.Time = run.Time.UTC().Format("2 January 2006, 15:04 UTC")
 	}

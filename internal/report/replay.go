@@ -10,6 +10,7 @@ const (
 	maxRegistered = 1000
 	maxJunk       = 100
 	maxClients    = 100
+	maxFiles      = 12
 )
 
 type replayPage struct {
@@ -23,6 +24,18 @@ type replayPage struct {
 	Clients          selection[clientRow]
 	Rules            []ruleBar
 	Timeline         *timeline
+
+	UnfinishedFiles selection[string]
+}
+
+// JunkIsHarmless reports whether it is certain that no site uses a name among the junk.
+func (p *replayPage) JunkIsHarmless() bool {
+	return p.UnknownZones.Total == 0 && p.Totals.BeneathRegistered == 0
+}
+
+// ChartsRegistered is false if a row of zeros would only hide that the names are unknown.
+func (p *replayPage) ChartsRegistered() bool {
+	return p.UnknownZones.Total == 0 || p.Registered.Total > 0
 }
 
 type queriedRow struct {
@@ -47,6 +60,8 @@ func WriteReplay(w io.Writer, replay Replay) error {
 		Junk:       rankNames(replay.Junk, maxJunk, replay.JunkEstimated),
 		Rules:      ruleBars(replay.Rules),
 		Timeline:   newTimeline(replay.Timeline, replay.Step),
+
+		UnfinishedFiles: firstOf(replay.UnfinishedFiles, maxFiles),
 	}
 	for _, name := range replay.Registered {
 		page.ForRegistered += name.Queries

@@ -64,7 +64,7 @@ func TestAPageClaimsNothingThatWasNotExamined(t *testing.T) {
 	says(t, render(t, WriteAudit, Audit{Names: 1, SawNameServers: true}), "none look alike", "No name has a name server under")
 	says(t, render(t, WriteReplay, Replay{Outside: 1}), "so none was judged")
 	says(t, render(t, WriteReplay, Replay{Valid: 1}), "No registered name would", "does not say when")
-	says(t, render(t, WriteReplay, Replay{Invalid: 1, RegistryUnknown: true}), "1 query would have been denied", "cannot tell them from junk")
+	says(t, render(t, WriteReplay, Replay{Invalid: 1, Run: Run{UnknownZones: []string{"example."}}}), "1 query would have been denied", "cannot tell them from junk")
 }
 
 func TestTextFromUsersStaysText(t *testing.T) {
