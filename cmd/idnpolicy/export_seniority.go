@@ -46,7 +46,15 @@ func (s *seniority) withJuniors(zone *judge.Zone) (*judge.Zone, error) {
 		return nil, d.At(err, "ledger")
 	}
 	book.zones = append(book.zones, zone)
-	return zone.WithJuniors(book.Preview(zone.Name, zone.Registry, s.now)), nil
+	return previewLedger(s.setup, book.Ledger, zone, s.now), nil
+}
+
+// previewLedger says so if the ledger is new, as it seems to be when its path is mistyped.
+func previewLedger(s *setup, book *ledger.Ledger, zone *judge.Zone, now time.Time) *judge.Zone {
+	if zone.JudgesJuniors() && zone.Registry.Len() > 0 && !book.Knows(zone.Name) {
+		s.console.warnf("the ledger %s has no history of %s yet, so no name is a junior", s.directiveOf(zone).Ledger, dnsname.Describe(zone.Name))
+	}
+	return zone.WithJuniors(book.Preview(zone.Name, zone.Registry, now))
 }
 
 func (s *seniority) open(path string) (*openLedger, error) {

@@ -61,7 +61,11 @@ func TestExportZoneKeepsALedger(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "ledger")
 	deny := []string{"--ledger", path, "--on-collision", "nxdomain"}
 	const senior, both = "पता NS x.", "पता NS x.|पत्ता NS x."
-	expectExport(t, senior, senior, "^$", deny...)
+	const isNew = "^idnpolicy: the ledger .* has no history of भारत .* so no name is a junior\n$"
+	if o := command("", append([]string{"check", "पत्ता.भारत", "--registered", file(t, unsignedZone(both))}, deny...)...); !regexp.MustCompile(isNew).MatchString(o.stderr) {
+		t.Errorf("check with a ledger that is missing: %+v", o)
+	}
+	expectExport(t, senior, senior, isNew, deny...)
 	expectExport(t, both, both, "^$", "--ledger", path)
 	expectExport(t, both, both, "^$", "--ledger", path, "--on-collision", "log")
 
@@ -81,7 +85,7 @@ func TestExportZoneRecordsOnlyZonesThatItHasWhole(t *testing.T) {
 	const records = "gov NS ns.gov|ns.gov A 192.0.2.1|पता.co NS x."
 	expectExport(t, records+"|िक.co NS x.", records, "withheld िक.co.भारत", "--ledger", path, "--zone", ".", "--zone", "gov.भारत", "--zone", "co.भारत")
 	got := regexp.MustCompile(`(?m)^zone \S+`).FindAllString(testenv.Read(t, path), -1)
-	if strings.Join(got, " ") != "zone xn--h2brj9c. zone co.xn--h2brj9c." {
+	if strings.Join(got, " ") != "zone co.xn--h2brj9c. zone xn--h2brj9c." {
 		t.Errorf("the ledger has %q", got)
 	}
 }

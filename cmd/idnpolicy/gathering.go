@@ -196,7 +196,7 @@ func (g *gathering) previewJuniors(zones []*judge.Zone) error {
 		}
 		switch {
 		case d.Ledger != "":
-			zones[i] = zone.WithJuniors(ledgers[d.Ledger].Preview(zone.Name, zone.Registry, time.Now()))
+			zones[i] = previewLedger(g.setup, ledgers[d.Ledger], zone, time.Now())
 		case g.asksDates(d) && g.collectors[d].HasDates():
 			zones[i], someDates = zone.WithJuniors(g.dates(zone).Juniors(zone.Registry)), true
 		case d.NeedsDates() && (zone.Registry.Len() > 0 || !g.knowsNamesOf(zone)):

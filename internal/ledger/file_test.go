@@ -48,6 +48,27 @@ func TestLoadIsWholeOrAbsent(t *testing.T) {
 	}
 }
 
+func TestCopyThatIsCutShortIsNotTakenForANewLedger(t *testing.T) {
+	exported, saved, path := newPath(t), newPath(t), newPath(t)
+	export(t, exported, registry(pata, kitab), new(Dates))
+	l := open(t, saved)
+	l.Record(zone, registry(pata, kitab), start)
+	must(t, l.Save())
+	for _, whole := range []string{testenv.Read(t, exported), testenv.Read(t, saved)} {
+		for size := strings.Index(whole, "label "); size < len(whole)-1; size++ {
+			testenv.Write(t, path, whole[:size])
+			for _, opener := range []func(string) (*Ledger, error){Open, Read} {
+				if _, err := opener(path); err == nil || !strings.Contains(err.Error(), path+":2: the ledger is damaged: the file is cut short") {
+					t.Fatalf("%q gave %v", whole[:size], err)
+				}
+			}
+			if testenv.Read(t, path) != whole[:size] {
+				t.Fatalf("%q was written over", whole[:size])
+			}
+		}
+	}
+}
+
 func TestDamageIsAnErrorByLine(t *testing.T) {
 	_, good := twoLoads(t)
 	for _, c := range []struct{ text, want string }{

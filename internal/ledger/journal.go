@@ -27,10 +27,14 @@ type journal struct {
 	// failing is set from a failed write to the next save that works.
 	failing          bool
 	unsynced, rename bool
+	// newZone asks for a rewrite once a zone's first load has been appended. Were a
+	// copy cut short within that load, it would pass for a ledger with no history.
+	newZone bool
 }
 
 // add queues a load.
 func (j *journal) add(h *history, labels []byte) {
+	j.newZone = j.newZone || h.written == 0
 	h.written = h.clock.wall
 	if j.stale = j.stale || len(j.pending)+len(labels) > maxPending; j.stale {
 		j.pending = nil
@@ -67,6 +71,7 @@ func (j *journal) rewrite() error {
 		return err
 	}
 	j.pending, j.stale, j.unsynced, j.rename, j.lines, j.retryAt = nil, false, false, true, lines, 0
+	j.newZone = false
 	for _, h := range j.zones {
 		h.table = h.table.pruned(h.clock)
 	}
@@ -91,8 +96,8 @@ func (j *journal) save() error {
 		needed += len(h.table.standings)
 	}
 	// The longer file serves as well, so a failure here is no failure to save.
-	if j.lines > max(needed+needed/2+spareLines, j.retryAt) && j.rewrite() != nil {
-		j.retryAt = j.lines + needed/10 + spareLines
+	if (j.newZone || j.lines > max(needed+needed/2+spareLines, j.retryAt)) && j.rewrite() != nil {
+		j.newZone, j.retryAt = false, j.lines+needed/10+spareLines
 	}
 	if j.rename {
 		j.file.syncNames()

@@ -107,6 +107,13 @@ func (l *Ledger) noteLoss() {
 // The next load of each zone then makes no juniors.
 func (l *Ledger) Lost() bool { return l.lost }
 
+// Knows reports whether the ledger has a history of the zone.
+func (l *Ledger) Knows(zone string) bool {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	return l.zones[zone] != nil
+}
+
 // Preview returns what Record would, and changes nothing.
 func (l *Ledger) Preview(zone string, r *idnpolicy.Registry, now time.Time) Juniors {
 	l.mutex.Lock()

@@ -30,14 +30,21 @@ type parser struct {
 	// load is the zone whose load has begun and not ended.
 	load *history
 	sum  uint32
+	// counted is set if that load gave its number of labels. Such a load is never
+	// appended, so no crash can have cut it short.
+	counted bool
 	// room is the most labels that the file's size leaves to be announced.
 	room int64
 }
 
-// readAll reads a ledger, leaving out a last load that was cut short.
+// readAll reads a ledger, leaving out a last load that a crash has cut short.
 func readAll(file io.ReaderAt, size int64, path string) (contents, error) {
 	p, err := parse(io.NewSectionReader(file, 0, size), path)
-	if err == nil && p.load != nil {
+	switch {
+	case err != nil || p.load == nil:
+	case p.counted:
+		err = fmt.Errorf("%s:%d: %w", path, p.lines+1, damaged(errors.New(`the file is cut short, because the load that starts here has no "end" line`)))
+	default:
 		// Reading twice after a crash is cheaper than holding back each load's lines.
 		p, err = parse(io.NewSectionReader(file, 0, p.size), path)
 	}
@@ -133,10 +140,14 @@ func (p *parser) parseLine(line []byte) (err error) {
 		err = f.err
 	}
 	if err != nil {
-		return fmt.Errorf("the ledger is damaged: %w; restore a backup, or make a new one with idnpolicy export ledger", err)
+		return damaged(err)
 	}
 	p.sum = crc32.Update(crc32.Update(p.sum, crc32.IEEETable, line), crc32.IEEETable, lineFeed)
 	return nil
+}
+
+func damaged(cause error) error {
+	return fmt.Errorf("the ledger is damaged: %w; restore a backup, or make a new one with idnpolicy export ledger", cause)
 }
 
 func (p *parser) endLoad(line []byte) error {
@@ -169,7 +180,7 @@ func (p *parser) parseHeading(f *fields) error {
 	}
 	p.load = p.zones[h.zone]
 	p.load.heading, p.load.written = h, h.clock.wall
-	if f.hasKey("labels=") {
+	if p.counted = f.hasKey("labels="); p.counted {
 		n := min(f.number(), p.room)
 		p.room -= n
 		p.load.table.startFilling(int(n))

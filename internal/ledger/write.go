@@ -25,7 +25,7 @@ func writeAll(w io.Writer, zones map[string]*history) (lines int, err error) {
 	var line []byte
 	for _, zone := range slices.Sorted(maps.Keys(zones)) {
 		h := zones[zone]
-		line = appendHeading(line[:0], h.heading, h.table.registered)
+		line = fmt.Appendf(appendHeading(line[:0], h.heading), " labels=%d\n", h.table.registered)
 		sum := crc32.ChecksumIEEE(line)
 		_, _ = out.Write(line)
 		for label, i := range h.table.all() {
@@ -49,12 +49,12 @@ func writeAll(w io.Writer, zones map[string]*history) (lines int, err error) {
 // appendLoad appends a heading, the lines of its labels, and their checksum.
 func appendLoad(dst []byte, h heading, labels []byte) []byte {
 	start := len(dst)
-	dst = append(appendHeading(dst, h, 0), labels...)
+	dst = append(append(appendHeading(dst, h), '\n'), labels...)
 	return appendEnd(dst, crc32.ChecksumIEEE(dst[start:]))
 }
 
-// appendHeading may announce how many labels follow, so that a reader can make room.
-func appendHeading(dst []byte, h heading, labels int) []byte {
+// appendHeading leaves the line open, for writeAll to add the number of labels.
+func appendHeading(dst []byte, h heading) []byte {
 	dst = appendName(append(dst, "zone "...), []byte(h.zone))
 	dst = appendTime(append(dst, ' '), h.clock.wall)
 	dst = fmt.Appendf(dst, " age=%d", h.clock.seconds())
@@ -65,10 +65,7 @@ func appendHeading(dst []byte, h heading, labels int) []byte {
 	if h.lost {
 		dst = append(dst, " lost"...)
 	}
-	if labels > 0 {
-		dst = fmt.Appendf(dst, " labels=%d", labels)
-	}
-	return append(dst, '\n')
+	return dst
 }
 
 func appendLabel(dst, label []byte, s standing, senior string) []byte {
