@@ -107,3 +107,13 @@ func TestExportedLabelWithNoDateIsNoSenior(t *testing.T) {
 	l := export(t, newPath(t), registry(pata, kitab), &dates)
 	expect(t, "look-alikes of both come", l.Record(zone, registry(pata, kitab, patta, kittab), start), Juniors{kittab: kitab})
 }
+
+func TestOrderHoldsOverARestartWithTheClockSetBack(t *testing.T) {
+	path, policy := newPath(t), toyPolicies(t)[1].real // क and ग both block ख, but not each other
+	l := open(t, path)
+	l.Record(zone, registryUnder(policy, "ग"), start)
+	must(t, l.Close())
+	l, earlier := open(t, path), start.Add(-days(1))
+	l.Record(zone, registryUnder(policy, "ग", "क"), earlier)
+	expect(t, "the older blocker", l.Record(zone, registryUnder(policy, "ग", "क", "ख"), earlier), Juniors{ascii("ख"): ascii("ग")})
+}
