@@ -42,7 +42,7 @@ func newRehearsal(srv *server) *rehearsal {
 
 // governing returns the zone that judges a query in the plugin, or nil if none does.
 func (r *rehearsal) governing(q *traffic.Query) *judge.Zone {
-	i := judge.Judging(r.server.names, q.Name, int(q.Opcode), q.Type)
+	i := judge.Judging(r.server.names, q.Name, q.Opcode, q.Type)
 	if i < 0 {
 		return nil
 	}
