@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/config"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/watch"
@@ -15,19 +14,19 @@ import (
 
 // settingFlags are the Corefile's settings, as flags. Those for policies, zones and lists may repeat.
 type settingFlags struct {
-	Conf        string   `placeholder:"COREFILE" help:"Take the zones, the settings and the registered names from this Corefile. Any other flag replaces that setting."`
-	Zone        []string `placeholder:"ZONE" sep:"none" help:"A zone under which names are registered. Default: the last label of each name."`
-	Policy      []string `placeholder:"telugu|dogri|devanagari" help:"A built-in policy. Default: Telugu under భారత్, Dogri under भारत, both elsewhere."`
-	LGR         []string `name:"lgr" placeholder:"FILE" sep:"none" help:"An RFC 7940 ruleset. Naming any policy or ruleset replaces the default."`
+	Conf        string   `placeholder:"COREFILE" help:"Take the zones, the settings and the registered names from this Corefile. If you give a flag for a setting too, the flag is used."`
+	Zone        []string `placeholder:"ZONE" sep:"none" help:"A zone under which names are registered. Repeat the flag for several zones. Default: the last label of each name."`
+	Policy      []string `placeholder:"telugu|dogri|devanagari" help:"A built-in policy, or several with commas between them. Default: telugu under భారత్, dogri under भारत, and both under other zones."`
+	LGR         []string `name:"lgr" placeholder:"FILE" sep:"none" help:"An RFC 7940 ruleset to use as a policy. If you give --policy or --lgr, the default policy is not used."`
 	VariantLGR  []string `name:"variant-lgr" placeholder:"FILE" sep:"none" help:"A ruleset that only blocks variants. It makes no label valid."`
-	Variants    string   `placeholder:"blocked|all" help:"With all, variants that a ruleset reserves for the holder are blocked too. Default: blocked."`
+	Variants    string   `placeholder:"blocked|all" help:"With 'all', variants that a ruleset reserves for the holder are blocked too. Default: blocked."`
 	Registered  []string `placeholder:"FILE" sep:"none" help:"A list or a zone file of registered names."`
-	Column      string   `placeholder:"NAME|NUMBER" help:"The column of a table that holds the names: its heading, or its number from 1."`
+	Column      string   `placeholder:"NAME|NUMBER" help:"The column of a table that holds the names: give its heading, or its number (the first column is 1)."`
 	AllowFile   []string `placeholder:"FILE" sep:"none" help:"A list of names that always pass."`
-	ASCII       string   `name:"ascii" placeholder:"pass|check" help:"With check, plain ASCII labels must meet the policy too. Default: pass."`
-	Labels      string   `placeholder:"registered|all" help:"With all, labels below the registered one are checked too. Default: registered."`
-	Ledger      string   `placeholder:"FILE" help:"The ledger that says which of two colliding names came first."`
-	OnCollision string   `placeholder:"pass|log|refuse|nxdomain" help:"What happens to the later of two colliding names. Default: pass."`
+	ASCII       string   `name:"ascii" placeholder:"pass|check" help:"With 'check', plain ASCII labels must meet the policy too. Default: pass."`
+	Labels      string   `placeholder:"registered|all" help:"With 'all', deeper labels (to the left of the registered label) are checked too. Default: registered."`
+	Ledger      string   `placeholder:"FILE" help:"The ledger, a file that records which of two registered look-alikes came first."`
+	OnCollision string   `placeholder:"pass|log|refuse|nxdomain" help:"The action for a junior, which is the later of two registered look-alikes. Default: pass."`
 }
 
 // apply gives s the value of each flag that was used.
@@ -118,33 +117,6 @@ func (f settingFlags) directives(c *console) ([]*directive, error) {
 		}
 	}
 	return []*directive{{Settings: settings}}, nil
-}
-
-// readDirectives gives each zone of a Corefile to the first directive that has it.
-func readDirectives(c *console, corefile string) ([]*directive, error) {
-	blocks, err := config.ReadCorefile(corefile)
-	if err != nil {
-		return nil, fmt.Errorf("--conf: %w", err)
-	}
-	var directives []*directive
-	taken := map[string]bool{}
-	for _, block := range blocks {
-		for _, settings := range block.Directives {
-			var own []string
-			for _, zone := range settings.Zones {
-				if taken[zone] {
-					c.warnf("%s: several server blocks have the zone %s; the settings of the first are used", corefile, dnsname.Describe(zone))
-				} else {
-					own, taken[zone] = append(own, zone), true
-				}
-			}
-			settings.Zones = own
-			if len(own) > 0 {
-				directives = append(directives, &directive{Settings: settings, block: block})
-			}
-		}
-	}
-	return directives, nil
 }
 
 func (s *setup) loadRules(d *directive) (err error) {

@@ -3,11 +3,14 @@ package config
 import (
 	"bytes"
 	"fmt"
+	"net"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/coredns/caddy/caddyfile"
+	"github.com/coredns/coredns/plugin/pkg/cidr"
 	"github.com/miekg/dns"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
@@ -16,6 +19,8 @@ import (
 // A ServerBlock is what a Corefile says about a block that has our directive,
 // for a reader that is not CoreDNS.
 type ServerBlock struct {
+	// Zones holds the canonical zones of the block's keys.
+	Zones      []string
 	Directives []*Settings
 	// ZoneFiles holds the zones of the file plugin.
 	ZoneFiles []ZoneFile
@@ -27,6 +32,18 @@ type ServerBlock struct {
 type ZoneFile struct {
 	Origin, Path string
 	FallsThrough bool
+}
+
+// Closeness is higher for a block whose key is closer to a zone. Of the blocks on
+// one port, CoreDNS gives a query to the closest.
+func (b ServerBlock) Closeness(zone string) int {
+	closeness := 0
+	for _, key := range b.Zones {
+		if dnsname.IsSubDomain(key, zone) {
+			closeness = max(closeness, len(key))
+		}
+	}
+	return closeness
 }
 
 // ZoneFileOf returns the closest zone file that holds a zone.
@@ -77,6 +94,7 @@ func readBlock(path string, source caddyfile.ServerBlock) (ServerBlock, error) {
 	}
 	directives, err := Parse(tokensOf(Directive), block)
 	return ServerBlock{
+		Zones:      block.Zones,
 		Directives: directives,
 		ZoneFiles:  readZoneFiles(tokensOf("file"), block),
 		OtherBackends: slices.DeleteFunc([]string{"auto", "secondary", "dynupdate"}, func(name string) bool {
@@ -85,16 +103,21 @@ func readBlock(path string, source caddyfile.ServerBlock) (ServerBlock, error) {
 	}, err
 }
 
+var portSuffix = regexp.MustCompile(`:[0-9]+$`)
+
 // zonesOfKeys takes the transport and the port off keys such as tls://example:853.
-// It leaves out networks, which stand for reverse zones and have no IDNs.
+// A network stands for its reverse zones.
 func zonesOfKeys(keys []string) []string {
 	var zones []string
 	for _, key := range keys {
 		if _, rest, hasTransport := strings.Cut(key, "://"); hasTransport {
 			key = rest
 		}
-		if zone, _, _ := strings.Cut(key, ":"); !strings.Contains(key, "/") {
-			zones = append(zones, dns.CanonicalName(zone))
+		key = portSuffix.ReplaceAllString(key, "")
+		if _, network, err := net.ParseCIDR(key); err == nil {
+			zones = append(zones, cidr.Reverse(cidr.Split(network))...)
+		} else {
+			zones = append(zones, dns.CanonicalName(key))
 		}
 	}
 	return zones

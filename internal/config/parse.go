@@ -34,7 +34,7 @@ func Parse(tokens *caddyfile.Dispenser, block Block) ([]*Settings, error) {
 	var directives []*Settings
 	var taken []string
 	for tokens.Next() {
-		p := parser{tokens: tokens, block: block, settings: Defaults(), args: map[string][]string{}}
+		p := parser{tokens: tokens, block: block, settings: Defaults()}
 		if err := p.parse(taken); err != nil {
 			return nil, tokens.Err(dnsname.Visible(err.Error()))
 		}
@@ -52,13 +52,11 @@ type parser struct {
 	tokens   *caddyfile.Dispenser
 	block    Block
 	settings *Settings
-	// args holds the arguments so far of each setting, over all its lines.
-	args map[string][]string
 }
 
 func (p *parser) parse(takenZones []string) (err error) {
 	if p.tokens.Val() != Directive {
-		return fmt.Errorf("unexpected %q; settings go between a { that ends the %s line and a } on a line of its own", p.tokens.Val(), Directive)
+		return fmt.Errorf("unexpected %q; put { at the end of the %s line, then one setting on each line, and then } on a line of its own", p.tokens.Val(), Directive)
 	}
 	p.settings.Zones, p.settings.Implied, err = directiveZones(p.tokens.RemainingArgs(), p.block.Zones, takenZones)
 	if err != nil {
@@ -81,23 +79,23 @@ func (p *parser) line(name string, args []string) error {
 	if err != nil {
 		return err
 	}
-	if _, repeated := p.args[name]; !repeated {
+	if _, repeated := p.settings.lines[name]; !repeated {
 		p.settings.lines[name] = lists.Place{File: p.tokens.File(), Line: p.tokens.Line()}
 	} else if row.most != unlimited {
 		return fmt.Errorf("%s is given twice; keep one", name)
 	}
-	for _, arg := range args {
+	for i, arg := range args {
 		if row.path != notAPath {
 			arg = p.block.resolve(arg)
 		}
 		if row.path == existingPath && !p.block.MissingFilesOK {
 			if _, err := os.Stat(arg); err != nil {
-				return fmt.Errorf("%s: cannot read %s: %w; create it or correct the path (a relative one follows root)", name, arg, errors.Unwrap(err))
+				return fmt.Errorf("%s: cannot read %s: %w; create it or correct the path (a relative path starts at root, or else in the working directory)", name, arg, errors.Unwrap(err))
 			}
 		}
-		p.args[name] = append(p.args[name], arg)
+		args[i] = arg
 	}
-	if err := row.set(p.settings, p.args[name]); err != nil {
+	if err := row.set(p.settings, args); err != nil {
 		return fmt.Errorf("%s: %w", name, err)
 	}
 	return nil

@@ -25,8 +25,14 @@ type setting struct {
 	// most is the most arguments. A setting with no limit may be repeated for more.
 	most int
 	path pathKind
-	// set replaces the setting's value. It gets at least one argument.
-	set func(s *Settings, args []string) error
+	// set takes the arguments of one line, of which there is at least one. If the
+	// setting may be repeated, set adds to its value, and reset empties it.
+	set   func(s *Settings, args []string) error
+	reset func(s *Settings)
+}
+
+func single(syntax string, most int, path pathKind, set func(*Settings, []string) error) setting {
+	return setting{syntax, most, path, set, func(*Settings) {}}
 }
 
 const unlimited = 0
@@ -43,26 +49,26 @@ const (
 const actionSyntax = "refuse|nxdomain|log"
 
 var table = map[string]setting{
-	"policy":       {strings.Join(judge.BuiltInNames(), "|") + "...", unlimited, notAPath, setPolicies},
+	"policy":       {strings.Join(judge.BuiltInNames(), "|") + "...", unlimited, notAPath, addPolicies, func(s *Settings) { s.BuiltIn = nil }},
 	"lgr":          files(func(s *Settings) *[]string { return &s.Rulesets }),
 	"variant_lgr":  files(func(s *Settings) *[]string { return &s.VariantRulesets }),
 	"variants":     onOrOff("blocked", "all", func(s *Settings) *bool { return &s.AllVariants }),
 	"labels":       onOrOff("registered", "all", func(s *Settings) *bool { return &s.AllLabels }),
 	"ascii":        onOrOff("pass", "check", func(s *Settings) *bool { return &s.CheckASCII }),
-	"allow":        {"NAME...", unlimited, notAPath, setAllowed},
+	"allow":        {"NAME...", unlimited, notAPath, addAllowed, func(s *Settings) { s.Allowed = nil }},
 	"allow_file":   files(func(s *Settings) *[]string { return &s.AllowFiles }),
 	"on_invalid":   action(actionSyntax, func(s *Settings) *judge.Action { return &s.OnInvalid }),
 	"on_variant":   action(actionSyntax, func(s *Settings) *judge.Action { return &s.OnVariant }),
 	"on_collision": action("pass|log|refuse|nxdomain", func(s *Settings) *judge.Action { return &s.OnCollision }),
 	"registered":   files(func(s *Settings) *[]string { return &s.Registered }),
-	"column":       {"NAME|NUMBER", 1, notAPath, setColumn},
-	"primary":      {"ADDRESS...", unlimited, notAPath, setPrimaries},
+	"column":       single("NAME|NUMBER", 1, notAPath, setColumn),
+	"primary":      {"ADDRESS...", unlimited, notAPath, addPrimaries, func(s *Settings) { s.Primaries = nil }},
 	"primary_key":  file(existingPath, func(s *Settings) *string { return &s.PrimaryKey }),
 	"ledger":       file(anyPath, func(s *Settings) *string { return &s.Ledger }),
-	"transfers":    {"pass|refuse|filter [MAX]", 2, notAPath, setTransfers},
+	"transfers":    single("pass|refuse|filter [MAX]", 2, notAPath, setTransfers),
 	"pause_file":   file(anyPath, func(s *Settings) *string { return &s.PauseFile }),
-	"reload":       {"DURATION", 1, notAPath, setReload},
-	"log_rate":     {"LINES_PER_SECOND", 1, notAPath, setLogRate},
+	"reload":       single("DURATION", 1, notAPath, setReload),
+	"log_rate":     single("LINES_PER_SECOND", 1, notAPath, setLogRate),
 }
 
 // Set gives a setting these arguments, in place of any that it had.
@@ -72,6 +78,7 @@ func Set(s *Settings, name string, args ...string) error {
 		return err
 	}
 	delete(s.lines, name)
+	row.reset(s)
 	return row.set(s, args)
 }
 
@@ -90,30 +97,30 @@ func lookUp(name string, args []string) (setting, error) {
 
 func files(field func(*Settings) *[]string) setting {
 	return setting{"FILE...", unlimited, existingPath, func(s *Settings, args []string) error {
-		*field(s) = args
+		*field(s) = append(*field(s), args...)
 		return nil
-	}}
+	}, func(s *Settings) { *field(s) = nil }}
 }
 
 func file(kind pathKind, field func(*Settings) *string) setting {
-	return setting{"FILE", 1, kind, func(s *Settings, args []string) error {
+	return single("FILE", 1, kind, func(s *Settings, args []string) error {
 		*field(s) = args[0]
 		return nil
-	}}
+	})
 }
 
 func onOrOff(off, on string, field func(*Settings) *bool) setting {
-	return setting{off + "|" + on, 1, notAPath, func(s *Settings, args []string) error {
+	return single(off+"|"+on, 1, notAPath, func(s *Settings, args []string) error {
 		*field(s) = args[0] == on
 		return checkChoice("value", args[0], off+"|"+on)
-	}}
+	})
 }
 
 func action(choices string, field func(*Settings) *judge.Action) setting {
-	return setting{choices, 1, notAPath, func(s *Settings, args []string) error {
+	return single(choices, 1, notAPath, func(s *Settings, args []string) error {
 		*field(s) = judge.Action(args[0])
 		return checkChoice("action", args[0], choices)
-	}}
+	})
 }
 
 // checkChoice takes the choices as the syntax gives them: "pass|check".
@@ -126,8 +133,7 @@ func checkChoice(kind, word, syntax string) error {
 	return fmt.Errorf("unknown %s %q; use %s or %s", kind, word, strings.Join(choices[:last], ", "), choices[last])
 }
 
-func setPolicies(s *Settings, names []string) error {
-	s.BuiltIn = nil
+func addPolicies(s *Settings, names []string) error {
 	for _, name := range names {
 		policy, err := judge.BuiltIn(name)
 		if err != nil {
@@ -140,8 +146,7 @@ func setPolicies(s *Settings, names []string) error {
 	return nil
 }
 
-func setAllowed(s *Settings, names []string) error {
-	s.Allowed = nil
+func addAllowed(s *Settings, names []string) error {
 	for _, name := range names {
 		entry, err := lists.ParseName(name)
 		if err != nil {
@@ -160,9 +165,8 @@ func setColumn(s *Settings, args []string) error {
 	return lists.CheckColumn(s.Column)
 }
 
-func setPrimaries(s *Settings, addresses []string) error {
+func addPrimaries(s *Settings, addresses []string) error {
 	const dnsPort = 53
-	s.Primaries = nil
 	for _, text := range addresses {
 		address, err := netip.ParseAddrPort(text)
 		if ip, notIP := netip.ParseAddr(text); notIP == nil {

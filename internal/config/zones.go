@@ -21,7 +21,7 @@ func directiveZones(args, blockZones, taken []string) (zones []string, implied b
 	}
 	for _, arg := range args {
 		if !fromBlock && isKeyword(arg) {
-			return nil, false, fmt.Errorf("%q stands where a zone belongs; settings go between { and }, one a line (for a zone of that name, write %s.)", arg, arg)
+			return nil, false, fmt.Errorf("%q stands where a zone belongs; put settings between { and }, one on each line (for a zone of that name, write %s.)", arg, arg)
 		}
 		names, err := zonesWithin(arg, served)
 		if err != nil {
@@ -68,7 +68,7 @@ func checkBlockZones(zones []string) ([]string, error) {
 	for _, zone := range zones {
 		if !dnsname.IsASCII(zone) {
 			ascii, _ := dnsname.Parse(zone)
-			return nil, fmt.Errorf("the server block's zone %s is in Unicode, which CoreDNS matches with no query; write it as %s",
+			return nil, fmt.Errorf("the server block's zone %s is in Unicode, so CoreDNS would send no query to this block; write it as %s",
 				dnsname.TrimDot(zone), dnsname.TrimDot(ascii))
 		}
 	}
