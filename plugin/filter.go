@@ -93,11 +93,11 @@ func logSelection(apex string, s *judge.Selection, limit int) {
 	name := dnsname.Describe(apex)
 	switch {
 	case s.Signed:
-		log.Errorf("Zone %s: the transfer goes out whole, because a signed zone cannot be filtered. Give this server the zone before it is signed", name)
+		log.Errorf("Zone %s: nothing is withheld from the transfer, because a signed zone cannot be filtered. Give this server the zone before it is signed", name)
 	case s.OverLimit:
 		log.Errorf("Zone %s: %d labels should be withheld, which is over the maximum of %d. "+
-			"Only %d stay out: those that the last transfer since the server's start withheld. "+
-			"Check the policy with idnpolicy audit; if it is right, raise the number after transfers filter", name, s.Deserving, limit, len(s.Withheld))
+			"Only %d are withheld: those that the last transfer also withheld (none after a restart or a pause). "+
+			"Check the policy with idnpolicy audit. If it is right, raise MAX in \"transfers filter MAX\"", name, s.Deserving, limit, len(s.Withheld))
 	}
 	for _, warning := range s.Warnings() {
 		log.Warningf("Zone %s: %s", name, warning)

@@ -16,7 +16,7 @@ var zoneMetricHelp = map[string]string{
 	"variant_collisions":          "The number of pairs of registered labels that are variants of each other.",
 	"junior_labels":               "The number of registered labels that came after a label that blocks them.",
 	"withheld_labels":             "The number of labels that the last filtered transfer left out.",
-	"filter_bypassed":             "1 if the last transfer was signed or over the maximum, and so was not filtered in full.",
+	"filter_bypassed":             "1 if the last transfer was not fully filtered, because the zone is signed or the maximum was exceeded.",
 	"paused":                      "1 while the pause file exists.",
 	"source_serial":               "The serial of the zone that the registered labels come from.",
 	"reload_timestamp_seconds":    "When the registered labels were last loaded, or 0.",

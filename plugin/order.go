@@ -11,13 +11,13 @@ import (
 // mustFollow and mustPrecede say what is lost when a plugin is on our wrong side.
 var (
 	mustFollow = map[string]string{
-		"prometheus": "its metrics miss the refusals",
+		"prometheus": "its metrics do not count the refusals",
 		"log":        "it does not log the refusals",
-		"tsig":       "refusals of signed queries go unsigned",
+		"tsig":       "refusals of signed queries are not signed",
 	}
 	mustPrecede = map[string]string{
-		"cache":  "cached answers outlive a change of verdict, and lose their Extended DNS Error",
-		"dnssec": "a made NXDOMAIN cannot tell that the zone is signed",
+		"cache":  "cached answers stay after a verdict changes, and lose their Extended DNS Error",
+		"dnssec": "idnpolicy cannot tell that the zone is signed, so validators may reject its NXDOMAIN",
 	}
 	// backends answer queries, as does every transfer.Transferer.
 	backends = []string{

@@ -18,7 +18,7 @@ import (
 func checkTransfers(s *config.Settings, neighbors chain) error {
 	if s.Transfers == config.TransfersUnsaid && neighbors.has("forward") {
 		log.Warningf(`Zone %s: forward passes zone transfers on, and the backend sees them come from this server's address. `+
-			`If it trusts that address, anyone can read the zone. Write "transfers refuse", or "transfers pass" to end this warning`,
+			`If it trusts that address, anyone can read the zone. Write "transfers refuse" to prevent that, or "transfers pass" to turn this warning off`,
 			dnsname.Describe(s.Zones[0]))
 	}
 	if s.Transfers != config.TransfersFilter {
@@ -31,7 +31,7 @@ func checkTransfers(s *config.Settings, neighbors chain) error {
 			dnsname.Describe(unserved[0])), "transfers")
 	}
 	if !neighbors.has("transfer") {
-		log.Warningf("Zone %s: transfers filter has nothing to do, because the block has no transfer plugin", dnsname.Describe(s.Zones[0]))
+		log.Warningf("Zone %s: transfers filter has no effect, because the block has no transfer plugin. Add that plugin, with your signer's address", dnsname.Describe(s.Zones[0]))
 	}
 	return nil
 }

@@ -63,7 +63,7 @@ func (f *feed) giveUp(why error) {
 	for _, z := range f.zones {
 		if z.awaited.Swap(false) {
 			f.log.Warningf("Zone %s: variants are not blocked, because %s. Serve the zone in this block with file, auto, "+
-				"secondary or dynupdate, name a server that has it with primary, or list the names with registered",
+				`secondary or dynupdate. Or get the names from another server with "primary", or from a list with "registered"`,
 				dnsname.Describe(z.Name), why)
 		}
 	}

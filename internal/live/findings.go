@@ -58,7 +58,7 @@ func logJuniors(log Logger, before, after *judge.Zone) {
 	name := dnsname.Describe(after.Name)
 	warnOf(log, &arrived, "Zone "+name+": juniors, registered after a name that they look like (on_collision "+string(after.OnCollision)+")")
 	if released.Count > 0 {
-		log.Infof("Zone %s: released, and no longer juniors: %s", name, &released)
+		log.Infof("Zone %s: names that are released, and are no longer juniors: %s", name, &released)
 	}
 }
 

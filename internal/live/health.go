@@ -54,7 +54,7 @@ func (h *health) reportSetback(err error) {
 	h.count()
 	if err.Error() != h.setback {
 		h.setback = err.Error()
-		h.log.Errorf("The data is current, but an attempt failed: %s", dnsname.Visible(h.setback))
+		h.log.Errorf("The registered names are up to date, but one attempt to get them failed: %s", dnsname.Visible(h.setback))
 	}
 }
 

@@ -178,7 +178,7 @@ func TestASetbackIsLoggedOnceAndIsNoFailure(t *testing.T) {
 		from.toggle("a")
 		k.Refresh(t.Context())
 	}
-	if z := k.Zones()[0]; z.Failing() || z.Stats.ReloadFailures.Load() != 3 || log.count("an attempt failed") != 1 {
+	if z := k.Zones()[0]; z.Failing() || z.Stats.ReloadFailures.Load() != 3 || log.count("one attempt to get them failed") != 1 {
 		t.Errorf("failing is %t after %d failures, with the log:\n%s", z.Failing(), z.Stats.ReloadFailures.Load(), log.text.String())
 	}
 }

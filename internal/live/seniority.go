@@ -70,7 +70,7 @@ func (s *seniority) keepSaving(ctx context.Context) {
 			z.Stats.LedgerFailures.Add(1)
 		}
 		if err.Error() != logged {
-			s.log.Errorf("The server goes on from memory, and the old file stays whole, but it %s", dnsname.Visible(err.Error()))
+			s.log.Errorf("The server goes on, keeps the ledger's changes in memory, and will try again to save them. The cause: %s", dnsname.Visible(err.Error()))
 		}
 		retry, logged = time.After(saveRetry), err.Error()
 	}

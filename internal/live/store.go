@@ -63,7 +63,7 @@ func (s *Store) ledger(path string) (*ledger.Ledger, error) {
 		return nil, err
 	}
 	if book.Lost() {
-		s.log.Warningf("Ledger %s: the last run stopped with changes that it could not save, so the first load makes no new juniors", dnsname.Visible(path))
+		s.log.Warningf("Ledger %s: the last run stopped before it could save all its changes. For safety, no name in the first load becomes a junior", dnsname.Visible(path))
 	}
 	s.ledgers[path] = book
 	return book, nil

@@ -34,7 +34,7 @@ type rcodeError struct{ rcode, tsigError int }
 func (e rcodeError) Error() string {
 	switch {
 	case e.tsigError == dns.RcodeBadTime:
-		return "it answered BADTIME; set both clocks right"
+		return "it answered BADTIME, so its clock and ours differ too much; correct the time on both servers"
 	case e.tsigError != 0:
 		return "it does not accept our key (" + dns.RcodeToString[e.tsigError] + "); give both servers the same name, algorithm and secret"
 	case e.rcode == dns.RcodeRefused || e.rcode == dns.RcodeNotAuth:
@@ -92,7 +92,7 @@ func unpackReply(wire []byte, query *dns.Msg) (*dns.Msg, error) {
 		return nil, fmt.Errorf("it sent a malformed message: %w", err)
 	}
 	if reply.Id != query.Id || !reply.Response {
-		return nil, errors.New("it sent a message that is no answer to our query")
+		return nil, errors.New("it sent a message that is not an answer to our query")
 	}
 	// A name that does not exist still tells which zone it would be in.
 	if reply.Rcode == dns.RcodeSuccess || reply.Rcode == dns.RcodeNameError && query.Question[0].Qtype == dns.TypeSOA {

@@ -77,7 +77,7 @@ func TestGoingBackNeedsEveryPrimary(t *testing.T) {
 	o.expect(t, "new", "")
 	for _, other := range []script{{}, wholeZone("6", "other NS ns")} {
 		second.set(other)
-		o.expect(t, "new", "not every primary agrees")
+		o.expect(t, "new", "not every primary has that serial")
 	}
 	second.set(wholeZone("5", "old NS ns"))
 	o.expect(t, "old", "")

@@ -54,5 +54,5 @@ func (r *recordReader) warnings(apex, holder string) []string {
 
 func onlyDelegated(zone, holder string) string {
 	return fmt.Sprintf("Zone %s: variants are not blocked, because %s only delegates it. "+
-		"Serve the zone itself, or list its names with registered", dnsname.Describe(zone), holder)
+		"Serve the zone itself, or give a list of its names with \"registered\"", dnsname.Describe(zone), holder)
 }

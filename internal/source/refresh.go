@@ -54,7 +54,7 @@ func (r *refresh) run(ctx context.Context) bool {
 		return true
 	}
 	for _, o := range r.behind {
-		r.fail(o.client, "its serial is behind ours, and not every primary agrees with it")
+		r.fail(o.client, "its serial is older than ours, and not every primary has that serial")
 	}
 	return false
 }

@@ -76,7 +76,7 @@ func (s *Served) readAll(ctx context.Context, into Receiver) (Update, error) {
 	for i, backend := range s.backends {
 		if backend.Transfer == nil {
 			update.Warnings = append(update.Warnings, fmt.Sprintf("Zone %s: %s may answer for names that do not count as registered, "+
-				"so one of them could be refused as a variant. List all names with registered, or use primary",
+				`so one of them could be denied as a variant. Give a list of all names with "registered", or use "primary"`,
 				dnsname.Describe(s.zone), backend.Name))
 			continue
 		}

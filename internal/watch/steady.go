@@ -11,8 +11,8 @@ import (
 
 var (
 	errBeingWritten = errors.New("is being written; write a new file and rename it into place")
-	errEmptied      = errors.New("is empty, most likely because it is being written; to have no names, leave a # comment in it")
-	errCutShort     = errors.New("has shrunk and stops in mid-line, as if half written; if it is whole, end its last line")
+	errEmptied      = errors.New("is empty, most likely because it is being written; if you want a list with no names, leave a # comment in it")
+	errCutShort     = errors.New("has shrunk and stops in mid-line, as if half written; if it is complete, add a line end to its last line")
 )
 
 // A fileState is what was seen of a file when it was opened.
