@@ -38,7 +38,7 @@ func printAuditText(c *console, a *audit) summaryRecord {
 		}
 	}
 	if len(a.dependents) > 0 {
-		c.printf("\n%s\n", c.paint(red, "Dependents, which have name servers under a refused name:"))
+		c.printf("\n%s\n", c.paint(red, "Dependents, which have name servers under a denied name:"))
 	}
 	for _, d := range a.dependents {
 		printDependent(c, d)

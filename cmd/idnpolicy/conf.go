@@ -56,7 +56,7 @@ func (s corefileSources) readLists(zones []string) error {
 func (s corefileSources) readZoneFile(zone string) error {
 	file, found := s.block.ZoneFileOf(zone)
 	if !found {
-		why := "the Corefile gives none for it"
+		why := "the Corefile has no source of names for this zone"
 		if len(s.block.OtherBackends) > 0 {
 			why = "only a running server can get them from " + strings.Join(s.block.OtherBackends, " or ")
 		}
@@ -77,7 +77,7 @@ func (s corefileSources) readZoneFile(zone string) error {
 }
 
 func (s corefileSources) warnOfNoNames(zone, why string) {
-	s.console.warnf("zone %s: the registered names are not known, because %s. Variants are not found; give the names with --registered", dnsname.Describe(zone), why)
+	s.console.warnf("zone %s: the registered names are not known, because %s. Variants cannot be checked; give the names with --registered", dnsname.Describe(zone), why)
 }
 
 func (s corefileSources) transfer(zones []string) (err error) {
@@ -101,7 +101,7 @@ func (s corefileSources) transfer(zones []string) (err error) {
 			continue
 		}
 		if err != nil {
-			return fmt.Errorf("cannot get the registered names: %w. To do without the primary, give them with --registered", err)
+			return fmt.Errorf("cannot get the registered names: %w. If you cannot use the primary, give the names with --registered", err)
 		}
 		for _, warning := range update.Warnings {
 			s.console.warnf("%s", warning)

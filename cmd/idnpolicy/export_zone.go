@@ -19,7 +19,7 @@ type zoneCommand struct {
 
 // Help implements kong.HelpProvider.
 func (zoneCommand) Help() string {
-	return `The zone goes to standard output, and the withheld labels are listed on standard error. Invalid labels are withheld. With --on-collision refuse or nxdomain, so is a look-alike that came later than the name it resembles. The order comes from --ledger, which is brought up to date, or else from the dates in --registered.
+	return `The zone goes to standard output, and the withheld labels are listed on standard error. Invalid labels are withheld. With --on-collision refuse or nxdomain, juniors are withheld too. A junior is a name that looks like an older name. The ledger (--ledger) says which name is older, and the command brings it up to date. With no ledger, the dates in --registered are used.
 
 With no --zone and no --conf, the zone is the owner of the SOA record.
 

@@ -115,7 +115,7 @@ func (c *Collector) addToOwnZone(e lists.Entry) error {
 		return nil // the apex of a zone file
 	}
 	if len(c.zones) > maxFoundZones {
-		return fmt.Errorf("the names end in over %d different labels; name the zones", maxFoundZones)
+		return fmt.Errorf("the names end in over %d different labels; give the zones with --zone", maxFoundZones)
 	}
 	return c.register(e.Name[len(labels):], labels, e)
 }

@@ -14,7 +14,7 @@ var (
 	errGzipCut     = errors.New("the gzip data stops early, so the file is incomplete")
 	errGzipDamaged = errors.New("the gzip data is damaged; copy or compress the file again")
 	// A dump that fails before a pipe to gzip leaves a whole gzip file of nothing.
-	errGzipEmpty = errors.New("the gzip file is empty when unpacked; to have no names, put a # comment in it")
+	errGzipEmpty = errors.New("the gzip file is empty when unpacked; if you want a list with no names, put a # comment in it")
 )
 
 // unpack returns at most limit octets of what a file holds, compressed or not.
