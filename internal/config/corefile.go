@@ -10,7 +10,6 @@ import (
 	"strings"
 
 	"github.com/coredns/caddy/caddyfile"
-	"github.com/coredns/coredns/plugin/pkg/cidr"
 	"github.com/miekg/dns"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
@@ -106,7 +105,7 @@ func readBlock(path string, source caddyfile.ServerBlock) (ServerBlock, error) {
 var portSuffix = regexp.MustCompile(`:[0-9]+$`)
 
 // zonesOfKeys takes the transport and the port off keys such as tls://example:853.
-// A network stands for its reverse zones.
+// A network stands for its reverse zone.
 func zonesOfKeys(keys []string) []string {
 	var zones []string
 	for _, key := range keys {
@@ -115,12 +114,27 @@ func zonesOfKeys(keys []string) []string {
 		}
 		key = portSuffix.ReplaceAllString(key, "")
 		if _, network, err := net.ParseCIDR(key); err == nil {
-			zones = append(zones, cidr.Reverse(cidr.Split(network))...)
+			zones = append(zones, reverseZoneOf(network))
 		} else {
 			zones = append(zones, dns.CanonicalName(key))
 		}
 	}
 	return zones
+}
+
+// reverseZoneOf returns the smallest reverse zone that holds a network. CoreDNS may
+// split a network into several smaller zones, but none of them has an IDN.
+func reverseZoneOf(network *net.IPNet) string {
+	prefix, bits := network.Mask.Size()
+	bitsPerLabel := 4
+	if network.IP.To4() != nil {
+		bitsPerLabel = 8
+	}
+	name, _ := dns.ReverseAddr(network.IP.String())
+	for ; bits > prefix && dns.CountLabel(name) > 2; bits -= bitsPerLabel {
+		name = dnsname.Parent(name)
+	}
+	return name
 }
 
 func readZoneFiles(tokens *caddyfile.Dispenser, block Block) []ZoneFile {

@@ -10,11 +10,17 @@ import (
 func TestKeysMeanWhatTheyMeanToCoreDNS(t *testing.T) {
 	for _, key := range []string{
 		".", ".:53", "XN--H2BRJ9C", "tls://xn--h2brj9c.:853", "https://example:443",
-		"192.0.2.0/24", "10.0.0.0/17:53", "dns://2001:db8::/32:53", "2001:db8::/32", "0/25.2.0.192.in-addr.arpa",
+		"192.0.2.0/24", "10.0.0.0/16:53", "dns://2001:db8::/32:53", "2001:db8::/32", "0/25.2.0.192.in-addr.arpa",
 	} {
 		if got, want := zonesOfKeys([]string{key}), plugin.Host(key).NormalizeExact(); !slices.Equal(got, want) {
 			t.Errorf("%s: got %v, want %v", key, got, want)
 		}
+	}
+}
+
+func TestANetworkBetweenLabelsStandsForTheZoneAbove(t *testing.T) {
+	if got, want := zonesOfKeys([]string{"10.1.128.0/17"}), []string{"1.10.in-addr.arpa."}; !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
 	}
 }
 
