@@ -3,6 +3,7 @@ package bench
 import (
 	"flag"
 	"fmt"
+	"strings"
 	"testing"
 	"time"
 
@@ -41,6 +42,15 @@ func (f follower) awaitIdle(b *testing.B) {
 	})
 }
 
+func (f follower) peakMegabytes(b *testing.B) float64 {
+	b.Helper()
+	_, line, _ := strings.Cut(testenv.Read(b, fmt.Sprintf("/proc/%d/status", f.Cmd.Process.Pid)), "VmHWM:")
+	var kilobytes float64
+	_, err := fmt.Sscan(line, &kilobytes)
+	rig.Must(b, err)
+	return kilobytes * 1024 / 1e6
+}
+
 // followChanges registers names one by one, and then stops the server. It returns the CPU
 // time of a change, and the longest wait from a NOTIFY to the new verdict. The CPU time
 // includes our queries and the shutdown, so that no delayed write of the ledger escapes it.
@@ -73,10 +83,12 @@ func BenchmarkPrimary(b *testing.B) {
 	kept := b.TempDir()
 	startFollower(b, knot, kept, withLedger).Stop()
 
-	var loadCPU [3]costs
+	var loadCPU, peak [3]costs
 	startUp := func(i int, dir func() string, settings string) func() float64 {
 		return func() float64 {
 			f := startFollower(b, knot, dir(), settings)
+			f.awaitIdle(b)
+			peak[i] = append(peak[i], f.peakMegabytes(b))
 			f.Stop()
 			loadCPU[i] = append(loadCPU[i], f.loadCPU)
 			return f.startUp
@@ -86,6 +98,7 @@ func BenchmarkPrimary(b *testing.B) {
 
 	var t table
 	t.note(fmt.Sprintf("Start-up with an AXFR of %d labels", *primaryLabels), fmt.Sprintf("%.2f s, with %.2f s of CPU", c[0].mean(), loadCPU[0].mean()))
+	t.note("Peak resident memory at start-up, without and with a ledger", fmt.Sprintf("%.0f MB, %.0f MB", peak[0].mean(), peak[1].mean()))
 	for i, ledger := range []string{"its ledger", "a new ledger"} {
 		t.atMost(fmt.Sprintf("Start-up with %s against none (%.2f s; in CPU, %s)", ledger, c[i+1].mean(), loadCPU[i+1].over(loadCPU[0])), c[i+1].over(c[0]), 1.5)
 	}
