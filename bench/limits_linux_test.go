@@ -71,10 +71,10 @@ func BenchmarkLimits(b *testing.B) {
 		capMiB        int
 		refusal       string
 	}{
-		{"A line with no end", "audit -", stream(b, 1<<30, same("aaaaaaaa")), 256, "64 KiB a line"},
-		{"A quoted cell with no end", "audit -", io.MultiReader(strings.NewReader("Domain,Note\nक,\""), stream(b, 1<<30, same("a\n"))), 256, "64 KiB a line"},
-		{"A file of 8 GiB and 1 byte", "audit " + sparse, nil, 256, "8 GiB a file"},
-		{"A pipe of over 8 GiB", "audit -", stream(b, 1<<20, same("#"+strings.Repeat(" ", 9000)+"\n")), 256, "8 GiB a file"},
+		{"A line with no end", "audit -", stream(b, 1<<30, same("aaaaaaaa")), 256, "limit of 64 KiB"},
+		{"A quoted cell with no end", "audit -", io.MultiReader(strings.NewReader("Domain,Note\nक,\""), stream(b, 1<<30, same("a\n"))), 256, "limit of 64 KiB"},
+		{"A file of 8 GiB and 1 byte", "audit " + sparse, nil, 256, "limit of 8 GiB"},
+		{"A pipe of over 8 GiB", "audit -", stream(b, 1<<20, same("#"+strings.Repeat(" ", 9000)+"\n")), 256, "limit of 8 GiB"},
 		{"20,000,000 labels", "audit --zone भारत -", stream(b, 20_000_000, label), 4096, ""},
 		{"20,000,001 labels", "audit --zone भारत -", stream(b, 20_000_001, label), 4096, "20 million labels a zone"},
 		{"A ruleset of just under 32 MiB and a million elements", "check क --lgr -", ruleset(anys(999_990)), 1024, ""},
