@@ -165,7 +165,7 @@ func delegations(n int) string {
 }
 
 func TestAZoneFileCostsFewAllocations(t *testing.T) {
-	const n = 2000
+	const n = 50_000 // enough to drown the cost of starting, which varies under the race detector
 	zone := delegations(n)
 	var text []byte
 	allocations := testing.AllocsPerRun(1, func() {
