@@ -21,7 +21,8 @@ func auditSaved(t *testing.T, content string, flags ...string) (out string, stat
 }
 
 func TestAuditAndTheServerReadSavedFilesAlike(t *testing.T) {
-	saved := func(file string) string { return testenv.Read(t, testenv.Shared(t, filepath.Join("saved", file))) }
+	dir := testenv.Shared(t, "saved")
+	saved := func(file string) string { return testenv.Read(t, filepath.Join(dir, file)) }
 	const lines = "prometheus {metrics}\nidnpolicy भारत {\nregistered saved\n}\nwhoami"
 	for file := range strings.FieldsSeq("tsig.axfr types.zone zone.gz escrow.csv dated.csv dated-day-first.csv dated-ambiguous.csv") {
 		t.Run(file, func(t *testing.T) {
