@@ -6,7 +6,6 @@ import (
 	"net"
 	"regexp"
 	"strings"
-	"syscall"
 	"testing"
 
 	"github.com/miekg/dns"
@@ -22,7 +21,7 @@ func TestPollingSurvivesAReloadWithOneZoneUnderTwoKeys(t *testing.T) {
 	// the server ignores SIGTERM.
 	t.Cleanup(s.Kill)
 	s.Replace(s.Corefile, s.Expand(strings.Replace(corefile, "reload 20ms", "reload 20ms\non_invalid log", 1)))
-	rig.Must(t, s.Cmd.Process.Signal(syscall.SIGUSR1))
+	s.BeginReload()
 	rig.Eventually(t, "the new settings", func() bool {
 		reply, err := s.Try(dns.Client{}, rig.Question(invalid))
 		return err == nil && rig.RuleOf(reply) == "valid"

@@ -131,8 +131,7 @@ func TestAReloadHangsWithOneZoneUnderTwoKeysButNotInTwoBlocks(t *testing.T) {
 		corefile = strings.ReplaceAll(corefile, "{other}", other)
 		s := rig.StartCorefile(t, corefile, rig.Files{"db": rig.ZoneFile(bharat)}.Write(t))
 		t.Cleanup(s.Kill)
-		rig.Must(t, s.Cmd.Process.Signal(syscall.SIGUSR1))
-		s.AwaitLog("Reloading", 1)
+		s.BeginReload()
 		return s
 	}
 	block := rig.InBlock(bharat, "file db")

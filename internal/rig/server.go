@@ -106,13 +106,31 @@ func (s *Server) ReloadCorefile(corefile string) bool {
 	const succeeded, failed = "Reloading complete", "[ERROR] SIGUSR1"
 	before := len(s.Log())
 	s.Replace(s.Corefile, s.Expand(corefile))
-	Must(s.t, s.Cmd.Process.Signal(syscall.SIGUSR1))
+	s.BeginReload()
 	var since string
 	Eventually(s.t, "the reload", func() bool {
 		since = s.Log()[before:]
 		return strings.Contains(since, succeeded) || strings.Contains(since, failed)
 	})
 	return strings.Contains(since, succeeded)
+}
+
+// BeginReload sends SIGUSR1 until the server has noticed. One that comes right after
+// start-up can be lost, because Caddy asks for signals in a goroutine of its own.
+func (s *Server) BeginReload() {
+	s.t.Helper()
+	before := len(s.Log())
+	var sent time.Time
+	Eventually(s.t, "SIGUSR1 to be noticed", func() bool {
+		if strings.Contains(s.Log()[before:], "SIGUSR1: Reloading") {
+			return true
+		}
+		if time.Since(sent) > 10*time.Second {
+			Must(s.t, s.Cmd.Process.Signal(syscall.SIGUSR1))
+			sent = time.Now()
+		}
+		return false
+	})
 }
 
 // Get fetches a path from one of the addresses in HTTP.
