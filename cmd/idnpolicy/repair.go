@@ -10,7 +10,7 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/slips"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/typos"
 )
 
 // repair returns the name that input was meant to be, if that is another one and
@@ -60,7 +60,7 @@ func withoutStrays(text string) string {
 	text = strings.TrimLeft(strings.TrimRightFunc(text, func(r rune) bool { return !fitsALabel(r) }), `(["`)
 	// An invisible character in a zone makes another zone. The first label is left to mendLabels.
 	if first, zone, found := strings.Cut(text, "."); found {
-		return first + "." + slips.WithoutInvisible(zone)
+		return first + "." + typos.WithoutInvisible(zone)
 	}
 	return text
 }
@@ -71,7 +71,7 @@ func mendLabels(name string, policies []*idnpolicy.Policy) string {
 	labels := dns.SplitDomainName(name)
 	for i, label := range labels {
 		if text := dnsname.UnicodeLabel(label); text != label && !valid(text) {
-			candidates := slips.Candidates(text)
+			candidates := typos.Candidates(text)
 			if best := slices.IndexFunc(candidates, func(c string) bool { return valid(c) || dnsname.IsASCII(c) }); best >= 0 {
 				labels[i] = candidates[best]
 			}

@@ -12,7 +12,7 @@ import (
 // TrimDot returns a canonical name without its last dot, as people write it.
 func TrimDot(name string) string { return strings.TrimSuffix(name, ".") }
 
-// miekg/dns escapes the apostrophe, a common slip in Dogri, though nothing needs it.
+// miekg/dns escapes the apostrophe, a common typo in Dogri, though nothing needs it.
 var plainApostrophes = strings.NewReplacer(`\\`, `\\`, `\'`, `'`)
 
 // ASCII is TrimDot for people to read.

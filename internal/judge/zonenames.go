@@ -22,7 +22,7 @@ const (
 var zoneProfile = idna.New(idna.ValidateForRegistration(), idna.StrictDomainName(false), idna.CheckHyphens(false))
 
 // ParseZone returns the canonical zones that an operator's word stands for: one,
-// or both ccTLDs for the root. A slip here would leave a zone unguarded in
+// or both ccTLDs for the root. A typo here would leave a zone unguarded in
 // silence, so it is strict.
 func ParseZone(text string) ([]string, error) {
 	if text == dnsname.Root {

@@ -1,6 +1,6 @@
-// Package slips knows the mistakes that people make when they type Telugu and
+// Package typos knows the mistakes that people make when they type Telugu and
 // Devanagari. It mends only those where the word that was meant is clear.
-package slips
+package typos
 
 import (
 	"regexp"
@@ -15,8 +15,8 @@ import (
 // Candidates returns what a U-label may have been meant to be, the closest first.
 // It applies no policy: the caller takes the first that is valid.
 func Candidates(label string) []string {
-	for _, slip := range slips {
-		label = slip.typed.ReplaceAllString(label, slip.meant)
+	for _, typo := range typos {
+		label = typo.typed.ReplaceAllString(label, typo.meant)
 	}
 	label = withoutDoubledSigns(inOnePiece.Replace(label))
 
@@ -38,8 +38,8 @@ const (
 	modifier       = `[\x{0901}-\x{0903}\x{0C01}-\x{0C03}\x{02BC}]`
 )
 
-// slips are mended in this order.
-var slips = []struct {
+// typos are mended in this order.
+var typos = []struct {
 	typed *regexp.Regexp
 	meant string
 }{
