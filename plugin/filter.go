@@ -13,6 +13,7 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonefile"
 )
 
 // sendFiltered sends a held transfer of apex, which has the zones in it, without
@@ -69,7 +70,7 @@ func juniorsWithSeniorIn(held *heldTransfer, z *judge.Zone) map[string]string {
 		if len(missing) == 0 {
 			break
 		}
-		if label, found := dnsname.LabelUnder(z.Name, strings.ToLower(rr.Header().Name)); found && lists.Registers(rr) {
+		if label, found := dnsname.LabelUnder(z.Name, strings.ToLower(rr.Header().Name)); found && zonefile.Registers(rr) {
 			delete(missing, label)
 		}
 	}
@@ -78,8 +79,8 @@ func juniorsWithSeniorIn(held *heldTransfer, z *judge.Zone) map[string]string {
 	return juniors
 }
 
-func recordOf(rr dns.RR) lists.Record {
-	record := lists.Record{Owner: dnsname.OnTheWire(rr.Header().Name), Type: rr.Header().Rrtype}
+func recordOf(rr dns.RR) zonefile.Record {
+	record := zonefile.Record{Owner: dnsname.OnTheWire(rr.Header().Name), Type: rr.Header().Rrtype}
 	switch rr := rr.(type) {
 	case *dns.NS:
 		record.Host = dnsname.OnTheWire(rr.Ns)

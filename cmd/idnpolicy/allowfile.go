@@ -17,6 +17,8 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonefile"
 )
 
 const allowFileHeader = "# Registered names that break the policy, for idnpolicy's allow_file.\n"
@@ -70,7 +72,7 @@ func writeAllowed(w io.Writer, start string, names iter.Seq[invalidName], lineEn
 func (f allowFile) reader(addition []byte) lists.Reader {
 	return lists.Reader{Open: func(path string) (io.ReadCloser, error) {
 		if path != f.path {
-			return lists.Open(path)
+			return textfile.Open(path)
 		}
 		return io.NopCloser(io.MultiReader(bytes.NewReader(f.content), bytes.NewReader(addition))), nil
 	}}
@@ -99,10 +101,10 @@ func (f allowFile) checkForm(names iter.Seq[invalidName]) error {
 		return errors.New("it is compressed with gzip")
 	case !utf8.Valid(f.content) || bytes.IndexByte(f.content, 0) >= 0:
 		return errors.New("it is not in UTF-8")
-	case f.reader(nil).ReadZone(f.path, func(*lists.Record) error { return nil }) == nil:
+	case f.reader(nil).ReadZone(f.path, func(*zonefile.Record) error { return nil }) == nil:
 		return errors.New("it is a zone file")
 	}
-	lines := lists.NewLines(bytes.NewReader(f.content), f.path)
+	lines := textfile.NewLines(bytes.NewReader(f.content), f.path)
 	for line, ok := lines.Next(); ok; line, ok = lines.Next() {
 		if text, _, _ := strings.Cut(line.Text, "#"); strings.ContainsAny(dnsname.Trim(text), "\t,;|") {
 			return fmt.Errorf("it is a table, with several cells in line %d", line.Number)

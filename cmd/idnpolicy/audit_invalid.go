@@ -7,7 +7,7 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 // An invalidName is a registered label that breaks the policy.
@@ -27,7 +27,7 @@ type origin struct {
 
 func (n invalidName) name() string { return dnsname.Join(n.label, n.zone.Name) }
 
-func (n invalidName) place() lists.Place { return lists.Place{File: n.file, Line: n.line} }
+func (n invalidName) place() textfile.Place { return textfile.Place{File: n.file, Line: n.line} }
 
 func (n invalidName) violation() *idnpolicy.Error { return n.zone.Judge(n.name()).Violation }
 

@@ -5,13 +5,13 @@ import (
 	"slices"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/report"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 // newAuditPage gives the findings in the terms of the HTML report.
 func newAuditPage(a *audit) report.Audit {
-	listed := func(name string, place lists.Place) report.Listed {
+	listed := func(name string, place textfile.Place) report.Listed {
 		return report.Listed{Name: name, Place: place.String()}
 	}
 	return report.Audit{

@@ -9,7 +9,7 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 func printAuditText(c *console, a *audit) summaryRecord {
@@ -62,7 +62,7 @@ func printTotals(c *console, totals summaryRecord) {
 }
 
 // placePrefix starts a line. A name from a zone transfer has no place.
-func placePrefix(place lists.Place) string {
+func placePrefix(place textfile.Place) string {
 	if place.File == "" {
 		return ""
 	}

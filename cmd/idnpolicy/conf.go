@@ -10,6 +10,7 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/source"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonefile"
 )
 
 // A corefileSources reads registered names from where a Corefile's directive says.
@@ -68,7 +69,7 @@ func (s corefileSources) readZoneFile(zone string) error {
 	}
 	s.reader.Origin = file.Origin
 	s.done(zone)
-	return s.reader.ReadZone(file.Path, func(r *lists.Record) error {
+	return s.reader.ReadZone(file.Path, func(r *zonefile.Record) error {
 		if !r.Registers() || !dnsname.IsSubDomain(zone, r.Owner) {
 			return nil
 		}

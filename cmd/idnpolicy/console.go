@@ -13,7 +13,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 // A console is a command's streams, and its outcome.
@@ -99,7 +99,7 @@ func (c *console) eachInput(args []string, answer func(input string)) error {
 	if file, ok := c.stdin.(*os.File); ok && isTerminal(file) {
 		c.warnf("type one name on each line, and press Ctrl-D to finish")
 	}
-	lines := lists.NewLines(c.stdin, "standard input")
+	lines := textfile.NewLines(c.stdin, "standard input")
 	lines.Lenient = true
 	for line, ok := lines.Next(); ok; line, ok = lines.Next() {
 		if text := dnsname.Trim(line.Text); text == "" || strings.HasPrefix(text, "#") {

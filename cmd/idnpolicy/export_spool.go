@@ -10,7 +10,7 @@ import (
 	"os"
 	"slices"
 
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonefile"
 )
 
 // A record in a spool starts with five numbers of 16 bits: its type, the type that
@@ -24,7 +24,7 @@ type spool struct {
 	file  *os.File
 	out   *bufio.Writer
 	frame []byte
-	last  lists.Record
+	last  zonefile.Record
 }
 
 func newSpool() (*spool, error) {
@@ -48,7 +48,7 @@ func (s *spool) close() {
 	_ = os.Remove(s.file.Name())
 }
 
-func (s *spool) add(r *lists.Record) error {
+func (s *spool) add(r *zonefile.Record) error {
 	owner, file := unlessSame(r.Owner, s.last.Owner), unlessSame(r.File, s.last.File)
 	s.last.Owner, s.last.File = r.Owner, r.File
 	frame := s.frame[:0]
@@ -71,12 +71,12 @@ func unlessSame(text, last string) string {
 }
 
 // each visits the records in order, with their exported fields and their text.
-func (s *spool) each(visit func(r *lists.Record, text []byte) error) error {
+func (s *spool) each(visit func(r *zonefile.Record, text []byte) error) error {
 	if err := s.out.Flush(); err != nil {
 		return spoolError(err)
 	}
 	in := bufio.NewReaderSize(io.NewSectionReader(s.file, 0, math.MaxInt64), 1<<16)
-	var r lists.Record
+	var r zonefile.Record
 	var body []byte
 	header := make([]byte, spoolHeader)
 	number := func(at int) uint16 { return binary.BigEndian.Uint16(header[at:]) }

@@ -7,7 +7,7 @@ import (
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonefile"
 )
 
 type zoneCommand struct {
@@ -65,7 +65,7 @@ func (cmd zoneCommand) Run(c *console) error {
 		return err
 	}
 	reportWithheld(c, file, selection, dependents)
-	return file.records.each(func(r *lists.Record, text []byte) (err error) {
+	return file.records.each(func(r *zonefile.Record, text []byte) (err error) {
 		if selection.Keeps(r) {
 			_, err = c.out.Write(text)
 		}
@@ -75,7 +75,7 @@ func (cmd zoneCommand) Run(c *console) error {
 
 func (cmd zoneCommand) selectRecords(s *setup, file *zoneToFilter) (*judge.Selection, error) {
 	filter := judge.NewFilter(file.apex, file.zones)
-	if err := file.records.each(func(r *lists.Record, _ []byte) error { filter.Survey(r); return nil }); err != nil {
+	if err := file.records.each(func(r *zonefile.Record, _ []byte) error { filter.Survey(r); return nil }); err != nil {
 		return nil, err
 	}
 	limit := s.directiveOf(file.outermost()).MaxWithheld

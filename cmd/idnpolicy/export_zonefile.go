@@ -10,6 +10,7 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonefile"
 )
 
 // A zoneToFilter is a zone file that has been read.
@@ -48,7 +49,7 @@ func readZoneToFilter(s *setup, path string) (*zoneToFilter, error) {
 	return z, nil
 }
 
-func (z *zoneToFilter) add(r *lists.Record) error {
+func (z *zoneToFilter) add(r *zonefile.Record) error {
 	if r.Type == dns.TypeSOA {
 		if z.apex != "" && z.apex != r.Owner {
 			return fmt.Errorf("%s: a second zone, %s, starts here; give one zone at a time", r.Place, dnsname.Describe(r.Owner))
@@ -69,7 +70,7 @@ func (z *zoneToFilter) register(s *setup) error {
 		collectors[i] = judge.NewCollector(d.rules, d.Zones)
 	}
 	delegated, last := map[string]bool{}, ""
-	err := z.records.each(func(r *lists.Record, _ []byte) error {
+	err := z.records.each(func(r *zonefile.Record, _ []byte) error {
 		for _, zone := range s.zones {
 			if r.Type == dns.TypeNS && len(r.Owner) > len(z.apex) && dnsname.IsSubDomain(r.Owner, zone) {
 				delegated[zone] = true
@@ -103,7 +104,7 @@ func (z *zoneToFilter) dependents(selection *judge.Selection) ([]judge.Dependent
 		return nil, nil
 	}
 	owners := map[string]bool{}
-	err := z.records.each(func(r *lists.Record, _ []byte) error {
+	err := z.records.each(func(r *zonefile.Record, _ []byte) error {
 		if selection.Withholds(r.Host) && selection.Keeps(r) {
 			owners[r.Owner] = true
 		}
@@ -113,7 +114,7 @@ func (z *zoneToFilter) dependents(selection *judge.Selection) ([]judge.Dependent
 		return nil, err
 	}
 	dependents := judge.NewDependents([]string{z.apex})
-	err = z.records.each(func(r *lists.Record, _ []byte) error {
+	err = z.records.each(func(r *zonefile.Record, _ []byte) error {
 		if owners[r.Owner] {
 			dependents.Add(lists.Entry{Name: r.Owner, Host: r.Host, Place: r.Place})
 		}

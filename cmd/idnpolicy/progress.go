@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 const (
@@ -17,7 +17,7 @@ const (
 
 // open opens a list or a ruleset, or standard input for "-". On a terminal,
 // reading that takes long shows how far it has got.
-func (c *console) open(path string) (io.ReadCloser, error) { return c.openWith(lists.Open, path) }
+func (c *console) open(path string) (io.ReadCloser, error) { return c.openWith(textfile.Open, path) }
 
 // openAnySize is open without the limit on the size of a list.
 func (c *console) openAnySize(path string) (io.ReadCloser, error) { return c.openWith(os.Open, path) }

@@ -9,6 +9,7 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/config"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/watch"
 )
 
@@ -84,7 +85,7 @@ func (f settingFlags) load(c *console) (*setup, error) {
 	for _, d := range directives {
 		s.zones = append(s.zones, d.Zones...)
 	}
-	s.reader = lists.Reader{Open: c.open, Note: func(place lists.Place, note string) { c.warnf("%s: %s", place, note) }}
+	s.reader = lists.Reader{Open: c.open, Note: func(place textfile.Place, note string) { c.warnf("%s: %s", place, note) }}
 	for _, d := range directives {
 		if err := f.apply(d.Settings); err != nil {
 			return nil, err

@@ -6,6 +6,7 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 // BaseRules returns the rules that need no file. LoadPolicies and LoadAllowlist
@@ -18,7 +19,7 @@ func BaseRules(s *Settings) judge.Rules {
 }
 
 // LoadPolicies returns the policies that make labels valid, and those that only block.
-func LoadPolicies(s *Settings, open lists.Opener) (policies, variantPolicies []*idnpolicy.Policy, err error) {
+func LoadPolicies(s *Settings, open textfile.Opener) (policies, variantPolicies []*idnpolicy.Policy, err error) {
 	rulesets, err := judge.LoadRulesets(s.Rulesets, open)
 	if err != nil {
 		return nil, nil, err

@@ -9,7 +9,7 @@ import (
 	"github.com/coredns/caddy/caddyfile"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 // A Block is what a directive needs to know of its server block.
@@ -80,7 +80,7 @@ func (p *parser) line(name string, args []string) error {
 		return err
 	}
 	if _, repeated := p.settings.lines[name]; !repeated {
-		p.settings.lines[name] = lists.Place{File: p.tokens.File(), Line: p.tokens.Line()}
+		p.settings.lines[name] = textfile.Place{File: p.tokens.File(), Line: p.tokens.Line()}
 	} else if row.most != unlimited {
 		return fmt.Errorf("%s is given twice; keep one", name)
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 // Directive is the plugin's name in a Corefile.
@@ -58,7 +59,7 @@ type Settings struct {
 	LogRate     int
 
 	// lines holds the first Corefile line of each setting that was given.
-	lines map[string]lists.Place
+	lines map[string]textfile.Place
 }
 
 // Defaults returns the settings of a directive that gives none.
@@ -68,7 +69,7 @@ func Defaults() *Settings {
 		MaxWithheld: DefaultMaxWithheld,
 		Reload:      30 * time.Second,
 		LogRate:     100,
-		lines:       map[string]lists.Place{},
+		lines:       map[string]textfile.Place{},
 	}
 }
 
@@ -85,7 +86,7 @@ func (s *Settings) At(err error, settings ...string) error {
 
 // An Error is a fault at one line of a Corefile.
 type Error struct {
-	Place lists.Place
+	Place textfile.Place
 	Err   error
 }
 

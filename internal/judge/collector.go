@@ -11,6 +11,7 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/ledger"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 // maxFoundZones bounds the memory that a list of dotted junk can take.
@@ -168,7 +169,7 @@ func (c *Collector) HasDates() bool {
 // A reference packs a file's number above a line's, which 8 GiB cannot overflow.
 const lineBits = 36
 
-func (c *Collector) reference(p lists.Place) int64 {
+func (c *Collector) reference(p textfile.Place) int64 {
 	if len(c.files) == 0 || c.files[len(c.files)-1] != p.File {
 		c.files = append(c.files, p.File)
 	}
@@ -207,7 +208,7 @@ func (c *Collector) Collisions(ctx context.Context, zone *Zone) iter.Seq[[2]list
 			var pair [2]lists.Entry
 			for i, reference := range collision.References {
 				pair[i].Name = dnsname.Join(collision.Labels[i], zone.Name)
-				pair[i].Place = lists.Place{File: c.files[reference>>lineBits], Line: int(reference & (1<<lineBits - 1))}
+				pair[i].Place = textfile.Place{File: c.files[reference>>lineBits], Line: int(reference & (1<<lineBits - 1))}
 			}
 			if !yield(pair) {
 				return

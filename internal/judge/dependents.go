@@ -7,6 +7,7 @@ import (
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 // A Dependent is a name that stays, but has name servers under a refused label.
@@ -17,7 +18,7 @@ type Dependent struct {
 	// All is set if it has no other server.
 	All bool
 	// Place is that of the NS record for the first of Hosts.
-	lists.Place
+	textfile.Place
 }
 
 // String says what the name loses, for a warning.

@@ -4,7 +4,7 @@ import (
 	"encoding/binary"
 	"iter"
 
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 // chunkSize keeps the log from being copied as it grows.
@@ -13,7 +13,7 @@ const chunkSize = 1 << 18
 // A delegation is one NS record. An empty host stands for any that is of no interest.
 type delegation struct {
 	owner, host string
-	place       lists.Place
+	place       textfile.Place
 }
 
 // A delegationLog holds millions of NS records in a few octets each. Neighbours

@@ -8,7 +8,7 @@ import (
 	"github.com/miekg/dns"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonefile"
 )
 
 // A Filter works out what to withhold from one version of a zone, in a transfer
@@ -46,7 +46,7 @@ func (f *Filter) Protect(name string) {
 }
 
 // Survey takes note of a record's Owner, Type, Host and Covered.
-func (f *Filter) Survey(r *lists.Record) {
+func (f *Filter) Survey(r *zonefile.Record) {
 	switch r.Type {
 	case dns.TypeRRSIG:
 		// With an offline key, the signer's input has signatures of the key records.

@@ -7,7 +7,7 @@ import (
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonefile"
 )
 
 // Withheld is a label that is left out, with all that lies beneath it.
@@ -47,7 +47,7 @@ func (s *Selection) Withholds(name string) bool {
 }
 
 // Keeps reports whether a record goes out.
-func (s *Selection) Keeps(r *lists.Record) bool {
+func (s *Selection) Keeps(r *zonefile.Record) bool {
 	if r.Type == dns.TypeZONEMD && r.Owner == s.apex {
 		return !s.DropsDigest
 	}

@@ -11,6 +11,8 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonefile"
 )
 
 // inALabels spells the Devanagari words of a text in ASCII.
@@ -45,12 +47,12 @@ func withJunior(rules Rules) *Zone {
 func filtered(t *testing.T, records string, limit int, previous *Selection, zones ...*Zone) (*Selection, string) {
 	t.Helper()
 	f, reader := NewFilter(DogriTLD, zones), zoneText(records)
-	if err := reader.ReadZone("zone", func(r *lists.Record) error { f.Survey(r); return nil }); err != nil {
+	if err := reader.ReadZone("zone", func(r *zonefile.Record) error { f.Survey(r); return nil }); err != nil {
 		t.Fatal(err)
 	}
 	s := f.Select(limit, previous)
 	var left []string
-	_ = reader.ReadZone("zone", func(r *lists.Record) error {
+	_ = reader.ReadZone("zone", func(r *zonefile.Record) error {
 		if !s.Keeps(r) {
 			left = append(left, strings.TrimSuffix(r.Owner, "."+DogriTLD))
 		}
@@ -142,7 +144,7 @@ func TestDependentsAcrossChunksAndFiles(t *testing.T) {
 	const n = 30_000
 	for i := range n {
 		host := fmt.Sprintf("ns.host%d.%s", i, DogriTLD)
-		d.Add(lists.Entry{Name: fmt.Sprintf("name%d.%s", i, DogriTLD), Host: host, Place: lists.Place{File: fmt.Sprint("file", i%3), Line: n - i}})
+		d.Add(lists.Entry{Name: fmt.Sprintf("name%d.%s", i, DogriTLD), Host: host, Place: textfile.Place{File: fmt.Sprint("file", i%3), Line: n - i}})
 	}
 	got := d.FindUnder(func(name string) bool { return name == "ns.host29999."+DogriTLD })
 	if len(d.log.chunks) < 2 || fmt.Sprint(got) != "[name29999.भारत (name29999.xn--h2brj9c) at file2:1 loses all of its name servers: ns.host29999.भारत (ns.host29999.xn--h2brj9c)]" {
@@ -156,7 +158,7 @@ func BenchmarkDependentsMemory(b *testing.B) {
 		d := NewDependents([]string{DogriTLD})
 		label := func(i int) string { return fmt.Sprintf("xn--%016x.%s", uint64(i)*0x9E3779B97F4A7C15, DogriTLD) }
 		for i := range 2_000_000 {
-			d.Add(lists.Entry{Name: label(i / 2), Host: fmt.Sprintf("ns%d.%s", i%2, label(i/2+7)), Place: lists.Place{File: "zone", Line: i}})
+			d.Add(lists.Entry{Name: label(i / 2), Host: fmt.Sprintf("ns%d.%s", i%2, label(i/2+7)), Place: textfile.Place{File: "zone", Line: i}})
 		}
 		b.ReportMetric(float64(len(d.log.chunks)*chunkSize)/1e6, "MB")
 	}

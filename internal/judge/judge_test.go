@@ -9,6 +9,7 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 func entries(t *testing.T, names string) []lists.Entry {
@@ -19,7 +20,7 @@ func entries(t *testing.T, names string) []lists.Entry {
 		if err != nil {
 			t.Fatal(err)
 		}
-		e.Place = lists.Place{File: fmt.Sprint("file", i/2), Line: i + 1}
+		e.Place = textfile.Place{File: fmt.Sprint("file", i/2), Line: i + 1}
 		all = append(all, e)
 	}
 	return all

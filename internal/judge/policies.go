@@ -8,11 +8,11 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/lgr"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 // LoadRulesets reads RFC 7940 files.
-func LoadRulesets(paths []string, open lists.Opener) ([]*idnpolicy.Policy, error) {
+func LoadRulesets(paths []string, open textfile.Opener) ([]*idnpolicy.Policy, error) {
 	var policies []*idnpolicy.Policy
 	for _, path := range paths {
 		file, err := open(path)

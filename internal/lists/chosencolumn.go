@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 // CheckColumn returns an error unless text can be Reader.Column: a heading, or a
@@ -15,15 +17,15 @@ func CheckColumn(text string) error {
 	if text == "" {
 		return errors.New("the column is empty; give its heading, or its number counting from 1")
 	}
-	if n, err := strconv.Atoi(text); isNumber(text) && (err != nil || n < 1 || n > maxLine) {
-		return errors.New(quote(text) + " is not the number of a column; the first column is 1")
+	if n, err := strconv.Atoi(text); isNumber(text) && (err != nil || n < 1 || n > textfile.MaxLine) {
+		return errors.New(textfile.Quote(text) + " is not the number of a column; the first column is 1")
 	}
 	return nil
 }
 
 // chosenLayout finds the column that the operator gave. A plain list has no columns
 // to choose from, so that one setting can serve files of several forms.
-func chosenLayout(column string, sample []Line) (l layout, isTable bool, err error) {
+func chosenLayout(column string, sample []textfile.Line) (l layout, isTable bool, err error) {
 	if err := CheckColumn(column); err != nil {
 		return l, false, err
 	}
@@ -45,7 +47,7 @@ func chosenLayout(column string, sample []Line) (l layout, isTable bool, err err
 		return l, false, nil
 	case !byNumber:
 		header := rows[max(findHeader(rows, isWide(rows)), 0)]
-		return l, true, fmt.Errorf("no column has the heading %s; line %d has %s", quote(column), header.line, quote(strings.Join(header.cells, ", ")))
+		return l, true, fmt.Errorf("no column has the heading %s; line %d has %s", textfile.Quote(column), header.line, textfile.Quote(strings.Join(header.cells, ", ")))
 	case !slices.ContainsFunc(rows, func(r row) bool { return len(r.cells) >= position }):
 		return l, true, fmt.Errorf("the table has no column %d; the first column is 1", position)
 	}
@@ -53,7 +55,7 @@ func chosenLayout(column string, sample []Line) (l layout, isTable bool, err err
 }
 
 // commonDelimiter finds a delimiter that most lines have, whatever is between them.
-func commonDelimiter(sample []Line) byte {
+func commonDelimiter(sample []textfile.Line) byte {
 	best, most := byte(noDelimiter), len(sampleRows(sample, noDelimiter))/2
 	for _, delimiter := range delimiters {
 		if split := slices.DeleteFunc(sampleRows(sample, delimiter), func(r row) bool { return len(r.cells) < 2 }); len(split) > most {
@@ -63,7 +65,7 @@ func commonDelimiter(sample []Line) byte {
 	return best
 }
 
-func layoutByHeading(heading string, sample []Line) (l layout, found bool, err error) {
+func layoutByHeading(heading string, sample []textfile.Line) (l layout, found bool, err error) {
 	isHeading := func(cell string) bool { return cell != "" && headingWord(cell) == headingWord(heading) }
 	for _, delimiter := range slices.Concat([]byte{findDelimiter(sample)}, delimiters) {
 		rows := sampleRows(sample, delimiter)
@@ -76,7 +78,7 @@ func layoutByHeading(heading string, sample []Line) (l layout, found bool, err e
 		header := rows[at]
 		index := slices.IndexFunc(header.cells, isHeading)
 		if slices.ContainsFunc(header.cells[index+1:], isHeading) {
-			return l, true, fmt.Errorf("two columns have the heading %s; give the number of the column to column or --column", quote(heading))
+			return l, true, fmt.Errorf("two columns have the heading %s; give the number of the column to column or --column", textfile.Quote(heading))
 		}
 		l = layout{delimiter: delimiter, header: header, above: rows[:at], columns: []int{index}, chosen: true}
 		l.likeness = survey(index, header, rows[at+1:], false).usual

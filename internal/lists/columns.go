@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 const chooseTheColumn = "say which column has the names, with the setting column or the flag --column"
@@ -100,7 +102,7 @@ func (l *layout) pickColumns(data []row) error {
 
 func (l *layout) describeColumn(index int) string {
 	if heading := l.header.cell(index); heading != "" {
-		return fmt.Sprintf("column %d (%s)", index+1, quote(heading))
+		return fmt.Sprintf("column %d (%s)", index+1, textfile.Quote(heading))
 	}
 	return fmt.Sprintf("column %d", index+1)
 }

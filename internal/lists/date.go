@@ -161,3 +161,9 @@ func monthOf(text string) time.Month {
 	}
 	return 0
 }
+
+// number reads digits that a pattern has matched. No digits are 0.
+func number(text string) int64 {
+	n, _ := strconv.ParseInt(text, 10, 64)
+	return n
+}

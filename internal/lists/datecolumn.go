@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 // dateHeadings match a heading less its spaces and signs. The first is preferred,
@@ -23,7 +25,7 @@ func dateHeading(event string) *regexp.Regexp {
 var headingSigns = strings.NewReplacer(".", "", "/", "", "[", "", "]", "", "&", "", ",", "")
 
 // findDateColumn returns nil if no heading is that of a creation date.
-func findDateColumn(r Reader, l *layout, sample []Line, add func(Entry) error) *dateColumn {
+func findDateColumn(r Reader, l *layout, sample []textfile.Line, add func(Entry) error) *dateColumn {
 	rows := sampleRows(sample, l.delimiter)
 	var withoutDates *dateColumn
 	for _, pattern := range dateHeadings {
@@ -64,7 +66,7 @@ const (
 type dateColumn struct {
 	index int
 	zone  *time.Location
-	note  func(Place, string)
+	note  func(textfile.Place, string)
 	add   func(Entry) error
 	// fault is Reader.DateFault. Once it has been told, failed is set.
 	fault  func(error)
@@ -85,7 +87,7 @@ type dateColumn struct {
 type waitingEntry struct {
 	name string
 	bare bool
-	Place
+	textfile.Place
 	date date
 }
 
@@ -101,7 +103,7 @@ func (c *dateColumn) addRow(e Entry, r row) error {
 	}
 	if d.shortYear && !c.notedShortYear {
 		c.notedShortYear = true
-		c.note(e.Place, "the last number of "+quote(cell)+" is read as the year; to be sure, write dates as YYYY-MM-DD")
+		c.note(e.Place, "the last number of "+textfile.Quote(cell)+" is read as the year; to be sure, write dates as YYYY-MM-DD")
 	}
 	if len(c.waiting) == 0 {
 		c.doubt = cell
@@ -113,7 +115,7 @@ func (c *dateColumn) addRow(e Entry, r row) error {
 	return c.release()
 }
 
-func (c *dateColumn) learnOrder(d date, cell string, place Place) error {
+func (c *dateColumn) learnOrder(d date, cell string, place textfile.Place) error {
 	if d.dayFirst.IsZero() == d.monthFirst.IsZero() {
 		return nil
 	}
@@ -125,8 +127,8 @@ func (c *dateColumn) learnOrder(d date, cell string, place Place) error {
 		c.order, c.evidence, c.evidenceLine = shown, cell, place.Line
 	}
 	if shown != c.order {
-		return place.errorf("day and month are in one order in %s, and in the other order in %s on line %d; write the dates as YYYY-MM-DD",
-			quote(cell), quote(c.evidence), c.evidenceLine)
+		return place.Errorf("day and month are in one order in %s, and in the other order in %s on line %d; write the dates as YYYY-MM-DD",
+			textfile.Quote(cell), textfile.Quote(c.evidence), c.evidenceLine)
 	}
 	return nil
 }
@@ -163,6 +165,6 @@ func (c *dateColumn) finish() error {
 	if len(c.waiting) == 0 {
 		return nil
 	}
-	return c.fail(c.waiting[0].errorf("day and month cannot be told apart in %s, and no other row shows which comes first; "+
-		"write the dates as YYYY-MM-DD, or add (DD/MM/YYYY) or (MM/DD/YYYY) to their heading", quote(c.doubt)))
+	return c.fail(c.waiting[0].Errorf("day and month cannot be told apart in %s, and no other row shows which comes first; "+
+		"write the dates as YYYY-MM-DD, or add (DD/MM/YYYY) or (MM/DD/YYYY) to their heading", textfile.Quote(c.doubt)))
 }

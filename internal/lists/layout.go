@@ -2,6 +2,8 @@ package lists
 
 import (
 	"slices"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 // A layout is where a list keeps its names. It is worked out from a sample.
@@ -21,9 +23,9 @@ type layout struct {
 	rivals []int
 }
 
-func sampleRows(sample []Line, delimiter byte) []row {
+func sampleRows(sample []textfile.Line, delimiter byte) []row {
 	// An error here is met again, and reported, when the file is read for good.
-	reader := rowReader{lines: &Lines{ahead: sample, err: errEndOfSample}, delimiter: delimiter}
+	reader := rowReader{lines: textfile.Replay(sample), delimiter: delimiter}
 	var rows []row
 	for r, ok := reader.next(); ok; r, ok = reader.next() {
 		rows = append(rows, r)
@@ -34,12 +36,12 @@ func sampleRows(sample []Line, delimiter byte) []row {
 var delimiters = []byte{noDelimiter, '\t', ';', ',', '|'}
 
 // findDelimiter picks the way of splitting lines that bares the most names.
-func findDelimiter(sample []Line) byte {
+func findDelimiter(sample []textfile.Line) byte {
 	best, bestScore := byte(noDelimiter), 0
 	for _, delimiter := range delimiters {
 		score := 0
 		for _, line := range sample {
-			for _, r := range sampleRows([]Line{line}, delimiter) {
+			for _, r := range sampleRows([]textfile.Line{line}, delimiter) {
 				if (delimiter == noDelimiter || len(r.cells) > 1) && (r.likeness() > unlike || r.hasHeading()) {
 					score++
 				}

@@ -5,32 +5,12 @@ package lists
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"io"
-	"os"
-	"strings"
 	"time"
 
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonefile"
 )
-
-// A Place is a line of a file. Line is 0 where there are no lines.
-type Place struct {
-	File string
-	Line int
-}
-
-func (p Place) String() string {
-	if p.Line == 0 {
-		return dnsname.Visible(p.File)
-	}
-	return fmt.Sprintf("%s:%d", dnsname.Visible(p.File), p.Line)
-}
-
-func (p Place) errorf(format string, args ...any) error {
-	return fmt.Errorf("%s: %w", p, fmt.Errorf(format, args...))
-}
 
 // An Entry is one name of a list.
 type Entry struct {
@@ -51,16 +31,13 @@ type Entry struct {
 	// Created is when the name was registered, if Reader.Dates is set. It is zero if
 	// the file has no column of dates, or the row has no date that can be read.
 	Created time.Time
-	Place
+	textfile.Place
 }
-
-// An Opener opens a file for reading.
-type Opener func(path string) (io.ReadCloser, error)
 
 // A Reader holds the choices for reading lists. The zero value works.
 type Reader struct {
-	// Open opens lists and the files that a zone file includes. Nil means Open.
-	Open Opener
+	// Open opens lists and the files that a zone file includes. Nil means textfile.Open.
+	Open textfile.Opener
 	// Origin completes the relative names of a zone file that has no $ORIGIN.
 	Origin string
 	// Column is the heading or the number of the column that holds the names of a
@@ -72,7 +49,7 @@ type Reader struct {
 	// or mixed. The names are then still read, but their dates must not be used.
 	DateFault func(error)
 	// Note, if set, is told what the reader had to guess.
-	Note func(Place, string)
+	Note func(textfile.Place, string)
 }
 
 // Read calls add for each name in a file. An error names the file, the line and
@@ -83,18 +60,18 @@ func (r Reader) Read(path string, add func(Entry) error) error {
 	placed := func(e Entry) error {
 		names++
 		if err := add(e); err != nil {
-			return e.errorf("%w", err)
+			return e.Errorf("%w", err)
 		}
 		return nil
 	}
-	err := r.withLines(path, func(lines *Lines, sample []Line, isZone bool) error {
+	err := r.withLines(path, func(lines *textfile.Lines, sample []textfile.Line, isZone bool) error {
 		if isZone {
-			return r.scanZone(lines, (&zoneEntries{note: r.Note, add: placed}).addRecord)
+			return r.zoneReader().Scan(lines, (&zoneEntries{note: r.Note, add: placed}).addRecord)
 		}
 		return r.readTable(lines, sample, placed)
 	})
 	if err == nil && names == 0 {
-		r.Note(Place{File: path}, "the file has no names")
+		r.Note(textfile.Place{File: path}, "the file has no names")
 	}
 	return err
 }
@@ -102,76 +79,45 @@ func (r Reader) Read(path string, add func(Entry) error) error {
 // ReadZone calls visit for each record of a zone file, and returns an error of
 // visit as it is. Of a saved transfer it leaves out the TSIG records and the closing
 // SOA. After an error, the records that visit has seen must be thrown away.
-func (r Reader) ReadZone(path string, visit func(*Record) error) error {
+func (r Reader) ReadZone(path string, visit func(*zonefile.Record) error) error {
 	r = r.withDefaults()
-	return r.withLines(path, func(lines *Lines, _ []Line, isZone bool) error {
+	return r.withLines(path, func(lines *textfile.Lines, _ []textfile.Line, isZone bool) error {
 		if !isZone {
-			return lines.place(0).errorf("this is not a zone file: it does not start with a record, $ORIGIN or $TTL")
+			return lines.Place(0).Errorf("this is not a zone file: it does not start with a record, $ORIGIN or $TTL")
 		}
-		return r.scanZone(lines, visit)
+		return r.zoneReader().Scan(lines, visit)
 	})
+}
+
+func (r Reader) zoneReader() zonefile.Reader {
+	return zonefile.Reader{Open: r.Open, Origin: r.Origin, Note: r.Note}
 }
 
 func (r Reader) withDefaults() Reader {
 	if r.Open == nil {
-		r.Open = func(path string) (io.ReadCloser, error) { return Open(path) }
+		r.Open = func(path string) (io.ReadCloser, error) { return textfile.Open(path) }
 	}
 	if r.Note == nil {
-		r.Note = func(Place, string) {}
+		r.Note = func(textfile.Place, string) {}
 	}
 	return r
 }
 
-func (r Reader) withLines(path string, read func(lines *Lines, sample []Line, isZone bool) error) error {
+func (r Reader) withLines(path string, read func(lines *textfile.Lines, sample []textfile.Line, isZone bool) error) error {
 	file, err := r.Open(path)
 	if err != nil {
 		return err
 	}
 	defer file.Close()
-	lines := NewLines(file, path)
-	sample := lines.sample()
-	isZone := isZoneFile(sample)
+	lines := textfile.NewLines(file, path)
+	sample := lines.Sample(holdsNoRow)
+	isZone := zonefile.Detect(sample, func(text string) bool { return likenessOf(text) == idnName })
 	// A zone file may have any octets in its comments and in its data.
 	if !isZone {
-		err = cmp.Or(checkTextFormat(path, lines.first), lines.notUTF8)
+		err = lines.CheckSample()
 	}
 	if err = cmp.Or(err, lines.Err()); err != nil {
 		return err
 	}
 	return read(lines, sample, isZone)
 }
-
-// Open opens a file, unless its size alone rules it out.
-func Open(path string) (*os.File, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	info, err := file.Stat()
-	switch {
-	case err != nil:
-	case info.IsDir():
-		err = errors.New("this is a directory; name the files in it")
-	case info.Size() > maxFile:
-		err = errFileTooLarge
-	default:
-		return file, nil
-	}
-	_ = file.Close()
-	return nil, Place{File: path}.errorf("%w", err)
-}
-
-// quote shows text from a file in a message, safely and briefly.
-func quote(text string) string {
-	const most = 120
-	if len(text) > most {
-		text = strings.ToValidUTF8(text[:most], "") + "…"
-	}
-	return `"` + dnsname.Visible(text) + `"`
-}
-
-// A visibleError makes safe an error that may repeat text from a file.
-type visibleError struct{ error }
-
-func (e visibleError) Error() string { return dnsname.Visible(e.error.Error()) }
-func (e visibleError) Unwrap() error { return e.error }

@@ -15,6 +15,7 @@ import (
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 func TestMain(m *testing.M) {
@@ -57,7 +58,7 @@ func read(content string) string { return summary(readAll(only(strings.NewReader
 // readNoted is read with further choices, and gives the notes too.
 func readNoted(r Reader, content string) (result, notes string) {
 	r.Open = only(strings.NewReader(content)).Open
-	r.Note = func(place Place, note string) { notes += fmt.Sprintf("%s: %s\n", place, note) }
+	r.Note = func(place textfile.Place, note string) { notes += fmt.Sprintf("%s: %s\n", place, note) }
 	result = summary(readAll(r, "list"))
 	return result, notes
 }
@@ -200,7 +201,7 @@ var broken = [][2]string{
 	{"Domain,Owner\nक,\"a\nख,b\n", "list:2: a quote opens here and is not closed"},
 	{"Domain,Owner\nक,\"a\nख,\"b\"\n", "list:2: a quote opens here and is not closed"},
 	{"Domain,Owner\nक,\"a\n" + strings.Repeat("ख,b\n", 20_000), "list:2: a quote opens here, and its row is over the limit of 64 KiB"},
-	{"क\n" + strings.Repeat("a", maxLine+1) + "\n", "list:2: this line is over the limit of 64 KiB"},
+	{"क\n" + strings.Repeat("a", textfile.MaxLine+1) + "\n", "list:2: this line is over the limit of 64 KiB"},
 	{"@ IN SOA a. b. 1 2 3 4 5\n", "list:1: \"@\" is a relative name, and the origin is not known; put an $ORIGIN line"},
 	{"$ORIGIN a.\nb NS c.\nd A 1.2.3\n", "list:3: the A record has bad data"},
 	{"$ORIGIN a.\n??? NS c.\n", "list:2: \"???.a.\" is not a domain name"},
@@ -240,7 +241,7 @@ func TestIncludedFilesKeepTheirOwnLines(t *testing.T) {
 	included := testenv.Write(t, filepath.Join(dir, "sub", "more"), "\nxn--21b NS a.\n")
 	main := testenv.Write(t, filepath.Join(dir, "zone"), "$INCLUDE sub/more\nxn--11b NS a.\n")
 	got, err := readAll(Reader{Origin: "in."}, main)
-	want := []Entry{{Name: "xn--21b.in.", Host: "a.", Place: Place{included, 2}}, {Name: "xn--11b.in.", Host: "a.", Place: Place{main, 2}}}
+	want := []Entry{{Name: "xn--21b.in.", Host: "a.", Place: textfile.Place{File: included, Line: 2}}, {Name: "xn--11b.in.", Host: "a.", Place: textfile.Place{File: main, Line: 2}}}
 	if err != nil || !slices.Equal(got, want) {
 		t.Errorf("got %v, %v; want %v", got, err, want)
 	}
@@ -251,13 +252,13 @@ func TestWhatIsSkippedIsNoted(t *testing.T) {
 		"My names\nक.भारत\n": "list:1: this line is read as a title or a header, and is skipped",
 		"1,क\n2,ख\n":         "list: the names are read from column 2; to be sure, " + chooseTheColumn,
 		"Id,Domain\n#101,क.भारत\n102,ख.भारत\n":            "list:2: this row has a name, but it starts with #, so it is skipped as a comment",
-		"Domain,At\nक.भारत,\"12\nख.भारत,x\nग.भारत,5\"\n":  "list:2: " + noteQuotedLines,
+		"Domain,At\nक.भारत,\"12\nख.भारत,x\nग.भारत,5\"\n":  "list:2: " + textfile.NoteQuotedLines,
 		"$ORIGIN in.\nin NS a.\na.in NS a.\nb.in NS a.\n": "list:3: a.in.in ends in its zone twice; is a last dot missing?",
 		"":                 "list: the file has no names",
 		"Id,Domain\n1,क\n": "",
 	} {
 		got, r := "", only(strings.NewReader(content))
-		r.Note = func(place Place, note string) { got += fmt.Sprintf("%s: %s", place, note) }
+		r.Note = func(place textfile.Place, note string) { got += fmt.Sprintf("%s: %s", place, note) }
 		if _, err := readAll(r, "list"); err != nil || got != want {
 			t.Errorf("%q: got %q, %v; want %q", content, got, err, want)
 		}
@@ -274,21 +275,11 @@ func (e endless) Read(p []byte) (int, error) {
 }
 
 func TestLimits(t *testing.T) {
-	if got := read("#" + strings.Repeat("a", maxLine-1) + "\r\nक\n"); got != "क:2" {
+	if got := read("#" + strings.Repeat("a", textfile.MaxLine-1) + "\r\nक\n"); got != "क:2" {
 		t.Errorf("a line of just 64 KiB: got %q", got)
 	}
-	if _, err := readAll(only(endless('a')), "list"); !errors.Is(err, errLineTooLong) {
+	if _, err := readAll(only(endless('a')), "list"); !errors.Is(err, textfile.ErrLineTooLong) {
 		t.Errorf("a line with no end: got %v", err)
-	}
-	if _, err := io.Copy(io.Discard, &cappedReader{endless('\n'), 1 << 20}); !errors.Is(err, errFileTooLarge) {
-		t.Errorf("a stream with no end: got %v", err)
-	}
-	sparse := testenv.Write(t, filepath.Join(t.TempDir(), "huge"), "")
-	if err := os.Truncate(sparse, maxFile+1); err != nil {
-		t.Skipf("needs sparse files: %v", err)
-	}
-	if _, err := readAll(Reader{}, sparse); !errors.Is(err, errFileTooLarge) {
-		t.Errorf("a file of over 8 GiB: got %v", err)
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 // ParseName reads a name as a list gives it. It accepts names that break a
@@ -36,7 +37,7 @@ func parseName(text string, objection func(string) error) (Entry, error) {
 }
 
 func whyNoName(text string, cause error) error {
-	return fmt.Errorf("%s is not a domain name: %w", quote(text), cause)
+	return fmt.Errorf("%s is not a domain name: %w", textfile.Quote(text), cause)
 }
 
 func notAName(text string) error {

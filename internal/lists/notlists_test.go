@@ -38,22 +38,9 @@ func TestCompressedFiles(t *testing.T) {
 		"zip":       {"PK\x03\x04", "list: the file is a ZIP archive or a workbook; unpack an archive with unzip", ""},
 		"raw":       {"\x00\x00\x00\x02\x00\x00\x00\x00", "list: the file is a zone in BIND's raw format; convert it with named-compilezone -f raw", ""},
 	})
-	for size := len(gzipMark); size < len(packed); size++ {
-		if got := read(packed[:size]); got != "list: "+errGzipCut.Error() {
+	for size := 2; size < len(packed); size++ {
+		if got := read(packed[:size]); got != "list: the gzip data stops early, so the file is incomplete" {
 			t.Errorf("cut to %d octets: got %q", size, got)
-		}
-	}
-}
-
-func TestTheLimitCountsWhatIsUnpacked(t *testing.T) {
-	const limit = 1 << 16
-	for size, want := range map[int]error{limit: nil, limit + 1: errFileTooLarge} {
-		unpacked, err := unpack(strings.NewReader(gzipped(strings.Repeat("\n", size))), limit)
-		if err == nil {
-			_, err = io.Copy(io.Discard, unpacked)
-		}
-		if !errors.Is(err, want) {
-			t.Errorf("%d octets: got %v, want %v", size, err, want)
 		}
 	}
 }

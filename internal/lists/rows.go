@@ -1,11 +1,11 @@
 package lists
 
 import (
-	"errors"
 	"regexp"
 	"strings"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 // noDelimiter stands for a plain list, whose every line is one cell.
@@ -56,7 +56,7 @@ func (r row) cell(column int) string {
 // rowReader does the work of encoding/csv for files that it rejects, or misreads
 // in silence: it allows padding around quotes, and bounds a quote left open.
 type rowReader struct {
-	lines     *Lines
+	lines     *textfile.Lines
 	delimiter byte
 	err       error
 }
@@ -86,18 +86,16 @@ var (
 	numberedHeader = regexp.MustCompile(`(?i)^#[\t;,|](.*[\t;,|])?"?(domain[ _]?(name)?|label|name)"?([\t;,|]|$)`)
 	// delimiterHint is a line for Excel.
 	delimiterHint = regexp.MustCompile(`^"?sep=.?"?\s*$`)
-
-	errOpenQuote = errors.New("a quote opens here and is not closed")
 )
 
 func holdsNoRow(text string) bool {
-	if isBlankOrComment(text, '#') {
+	if textfile.IsBlankOrComment(text, '#') {
 		return !spreadsheetError.MatchString(text) && !numberedHeader.MatchString(text)
 	}
 	return strings.Contains(text, "sep=") && delimiterHint.MatchString(text)
 }
 
-func (r *rowReader) cells(line Line) []string {
+func (r *rowReader) cells(line textfile.Line) []string {
 	if r.delimiter == noDelimiter {
 		return []string{clean(line.Text)}
 	}
@@ -138,15 +136,15 @@ func (r *rowReader) readQuoted(text string, start int, size *int) (content, rest
 			r.err = r.lines.Err()
 			break
 		}
-		if *size += len(line.Text) + 1; *size > maxLine {
-			r.err = r.lines.place(start).errorf("a quote opens here, and its row is %w", errLineTooLong)
+		if *size += len(line.Text) + 1; *size > textfile.MaxLine {
+			r.err = r.lines.Place(start).Errorf("a quote opens here, and its row is %w", textfile.ErrLineTooLong)
 			break
 		}
 		cell.WriteByte('\n')
 		text = line.Text
 	}
 	if r.err == nil {
-		r.err = r.lines.place(start).errorf("%w", errOpenQuote)
+		r.err = r.lines.Place(start).Errorf("%w", textfile.ErrOpenQuote)
 	}
 	return "", ""
 }

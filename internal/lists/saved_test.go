@@ -7,11 +7,12 @@ import (
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 func readSaved(t *testing.T, file string, dates bool) (entries []Entry, notes string, err error) {
 	t.Helper()
-	reader := Reader{Dates: dates, Note: func(_ Place, note string) { notes += note }}
+	reader := Reader{Dates: dates, Note: func(_ textfile.Place, note string) { notes += note }}
 	entries, err = readAll(reader, testenv.Shared(t, filepath.Join("saved", file)))
 	return entries, notes, err
 }

@@ -1,18 +1,15 @@
 package lists
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
-const noteQuotedLines = "a quote that opens here runs over several lines; if it is a mistake, the names in those lines are lost"
-
-var errEndOfSample = errors.New("end of the sample")
-
 // readTable reads a spreadsheet export, or a plain list as a table of one column.
-func (r Reader) readTable(lines *Lines, sample []Line, add func(Entry) error) error {
+func (r Reader) readTable(lines *textfile.Lines, sample []textfile.Line, add func(Entry) error) error {
 	l, err := r.findLayout(lines, sample)
 	if err != nil {
 		return err
@@ -29,12 +26,12 @@ func (r Reader) readTable(lines *Lines, sample []Line, add func(Entry) error) er
 		}
 		entry, err := l.entry(row)
 		if err != nil {
-			return lines.place(row.line).errorf("%w", err)
+			return lines.Place(row.line).Errorf("%w", err)
 		}
-		entry.Place = lines.place(row.line)
+		entry.Place = lines.Place(row.line)
 		if !swallowed && l.quotesARow(row) {
 			swallowed = true
-			r.Note(entry.Place, noteQuotedLines)
+			r.Note(entry.Place, textfile.NoteQuotedLines)
 		}
 		if dates != nil {
 			err = dates.addRow(entry, row)
@@ -51,10 +48,10 @@ func (r Reader) readTable(lines *Lines, sample []Line, add func(Entry) error) er
 	return rows.err
 }
 
-func (r Reader) findLayout(lines *Lines, sample []Line) (layout, error) {
+func (r Reader) findLayout(lines *textfile.Lines, sample []textfile.Line) (layout, error) {
 	if r.Column != "" {
 		if l, isTable, err := chosenLayout(r.Column, sample); err != nil {
-			return l, lines.place(0).errorf("%w", err)
+			return l, lines.Place(0).Errorf("%w", err)
 		} else if isTable {
 			return l, nil
 		}
@@ -65,37 +62,37 @@ func (r Reader) findLayout(lines *Lines, sample []Line) (layout, error) {
 		return plainLayout(rows), nil
 	}
 	if len(rows) == 0 {
-		return layout{}, lines.place(sample[0].Number).errorf("%w", errOpenQuote)
+		return layout{}, lines.Place(sample[0].Number).Errorf("%w", textfile.ErrOpenQuote)
 	}
 	l, err := tableLayout(rows)
 	if err != nil {
-		return l, lines.place(rows[0].line).errorf("%w", err)
+		return l, lines.Place(rows[0].line).Errorf("%w", err)
 	}
 	l.delimiter = delimiter
 	return l, nil
 }
 
 // noteGuesses tells of each choice that could lose a name if it is wrong.
-func (r Reader) noteGuesses(l *layout, lines *Lines, sample []Line) {
+func (r Reader) noteGuesses(l *layout, lines *textfile.Lines, sample []textfile.Line) {
 	names := l.describeColumn(l.columns[0])
 	if len(l.above) > 0 && l.header.cells == nil {
-		r.Note(lines.place(l.above[0].line), "this line is read as a title or a header, and is skipped")
+		r.Note(lines.Place(l.above[0].line), "this line is read as a title or a header, and is skipped")
 	}
 	if l.unsureOfHeader {
-		r.Note(lines.place(l.header.line), quote(l.header.cell(l.columns[0]))+" is read as a header, and is skipped; if it is a name, write it with its zone")
+		r.Note(lines.Place(l.header.line), textfile.Quote(l.header.cell(l.columns[0]))+" is read as a header, and is skipped; if it is a name, write it with its zone")
 	}
 	if l.delimiter == noDelimiter {
 		return
 	}
 	if len(l.rivals) > 0 {
-		r.Note(lines.place(0), fmt.Sprintf("the names are read from %s, because %s has empty cells; to be sure, %s", names, l.describeColumn(l.rivals[0]), chooseTheColumn))
+		r.Note(lines.Place(0), fmt.Sprintf("the names are read from %s, because %s has empty cells; to be sure, %s", names, l.describeColumn(l.rivals[0]), chooseTheColumn))
 	} else if !l.chosen && l.likeness < idnName && headingOf(l.header.cell(l.columns[0])) <= noHeading {
-		r.Note(lines.place(0), fmt.Sprintf("the names are read from %s; to be sure, %s", names, chooseTheColumn))
+		r.Note(lines.Place(0), fmt.Sprintf("the names are read from %s; to be sure, %s", names, chooseTheColumn))
 	}
-	if i := slices.IndexFunc(sample, func(line Line) bool {
+	if i := slices.IndexFunc(sample, func(line textfile.Line) bool {
 		return strings.HasPrefix(line.Text, "#") && holdsNoRow(line.Text) && l.columns[0] > 0 && l.hasName(line.Text)
 	}); i >= 0 {
-		r.Note(lines.place(sample[i].Number), "this row has a name, but it starts with #, so it is skipped as a comment")
+		r.Note(lines.Place(sample[i].Number), "this row has a name, but it starts with #, so it is skipped as a comment")
 	}
 }
 
@@ -120,7 +117,7 @@ func (l *layout) entry(r row) (Entry, error) {
 	case cell == "":
 		return Entry{}, fmt.Errorf("%s has no name; fill it in, or start the line with #", l.describeColumn(column))
 	case isMissing(cell, l.likeness):
-		return Entry{}, fmt.Errorf("%s has no name, only %s, which stands for a missing value; fill it in, or start the line with #", l.describeColumn(column), quote(cell))
+		return Entry{}, fmt.Errorf("%s has no name, only %s, which stands for a missing value; fill it in, or start the line with #", l.describeColumn(column), textfile.Quote(cell))
 	}
 	entry, err := ParseName(r.cell(column))
 	if err != nil {
@@ -133,7 +130,7 @@ func (l *layout) entry(r row) (Entry, error) {
 	}
 	if entry.Bare && l.likeness == idnName && r.likeness() == idnName {
 		return Entry{}, fmt.Errorf("%s has %s, and the name is in another column; put quotes around each cell that has %q in it",
-			l.describeColumn(column), quote(r.cell(column)), l.delimiter)
+			l.describeColumn(column), textfile.Quote(r.cell(column)), l.delimiter)
 	}
 	return entry, nil
 }

@@ -13,12 +13,14 @@ import (
 	"github.com/miekg/dns"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonefile"
 )
 
 // zoneText reads a zone file and writes it again.
 func zoneText(content string) (string, error) {
 	var text []byte
-	err := only(strings.NewReader(content)).ReadZone("list", func(r *Record) error {
+	err := only(strings.NewReader(content)).ReadZone("list", func(r *zonefile.Record) error {
 		text = r.AppendText(text)
 		return nil
 	})
@@ -39,7 +41,7 @@ var oddZones = map[string]reading{
 	"an empty TXT":          {inZone + "a TXT \n", "a.in:2", ""},
 	"no first owner":        {inZone + " NS a.\n", "in:2", "the first record has no owner"},
 	"no last line end":      {inZone + "a NS ns.exam", "a.in:2", "list:2: the last line has no line end"},
-	"two stray quotes":      {inZone + "a TXT \"b\nc NS d.\ne TXT f\"\n", "a.in:2", "list:2: " + noteQuotedLines},
+	"two stray quotes":      {inZone + "a TXT \"b\nc NS d.\ne TXT f\"\n", "a.in:2", "list:2: " + textfile.NoteQuotedLines},
 	"$GENERATE":             {inZone + "$GENERATE 9-11/2 h${1,3,x}-$ NS ns$\n", "h00a-9.in:2 h00c-11.in:2", ""},
 
 	"cut after the owner":   {inZone + "a NS b.\nc", "list:3: this record has no type", ""},
@@ -71,10 +73,10 @@ func TestOddAndDamagedZoneFiles(t *testing.T) { checkReadings(t, Reader{}, oddZo
 func TestEntriesOfAZoneFile(t *testing.T) {
 	got, err := readAll(only(strings.NewReader(inZone+"@ SOA a. b. 1 2 3 4 5\nA NS NS.a\n NS b.\n DS 1 1 1 AB\nक A 192.0.2.1\n")), "list")
 	want := []Entry{
-		{Name: "in.", Apex: true, Place: Place{"list", 2}},
-		{Name: "a.in.", Host: "ns.a.in.", Place: Place{"list", 3}},
-		{Name: "a.in.", Host: "b.", Again: true, Place: Place{"list", 4}},
-		{Name: "xn--11b.in.", Unencoded: `\224\164\149.in.`, Place: Place{"list", 6}},
+		{Name: "in.", Apex: true, Place: textfile.Place{File: "list", Line: 2}},
+		{Name: "a.in.", Host: "ns.a.in.", Place: textfile.Place{File: "list", Line: 3}},
+		{Name: "a.in.", Host: "b.", Again: true, Place: textfile.Place{File: "list", Line: 4}},
+		{Name: "xn--11b.in.", Unencoded: `\224\164\149.in.`, Place: textfile.Place{File: "list", Line: 6}},
 	}
 	if err != nil || !slices.Equal(got, want) {
 		t.Errorf("got %#v, %v", got, err)
@@ -85,7 +87,7 @@ func TestReadZoneRefusesAListAndPassesOnErrors(t *testing.T) {
 	if _, err := zoneText(plain); err == nil || !strings.HasPrefix(err.Error(), "list: this is not a zone file") {
 		t.Errorf("a list: got %v", err)
 	}
-	if err := only(strings.NewReader(nsKa)).ReadZone("list", func(*Record) error { return io.ErrClosedPipe }); !errors.Is(err, io.ErrClosedPipe) {
+	if err := only(strings.NewReader(nsKa)).ReadZone("list", func(*zonefile.Record) error { return io.ErrClosedPipe }); !errors.Is(err, io.ErrClosedPipe) {
 		t.Errorf("an error of visit: got %v", err)
 	}
 }
@@ -139,7 +141,7 @@ func TestAppendTextMeansTheSameToBIND(t *testing.T) {
 	testenv.Write(t, filepath.Join(dir, "more zone"), "@ PTR x\n$ORIGIN deeper\n$TTL 33\ny AFSDB 1 z\n")
 	original := testenv.Write(t, filepath.Join(dir, "zone"), awkwardZone)
 	var records []string
-	err := Reader{}.ReadZone(original, func(r *Record) error {
+	err := Reader{}.ReadZone(original, func(r *zonefile.Record) error {
 		records = append(records, string(r.AppendText(nil)))
 		return nil
 	})
@@ -169,7 +171,7 @@ func TestAZoneFileCostsFewAllocations(t *testing.T) {
 	zone := delegations(n)
 	var text []byte
 	allocations := testing.AllocsPerRun(1, func() {
-		_ = only(strings.NewReader(zone)).ReadZone("list", func(r *Record) error {
+		_ = only(strings.NewReader(zone)).ReadZone("list", func(r *zonefile.Record) error {
 			text = r.AppendText(text[:0])
 			return nil
 		})
@@ -186,7 +188,7 @@ func BenchmarkReadZone(b *testing.B) {
 	report := func(b *testing.B) { b.ReportMetric(float64(b.Elapsed())/float64(b.N)/n, "ns/delegation") }
 	b.Run("ours", func(b *testing.B) {
 		for b.Loop() {
-			if err := only(strings.NewReader(zone)).ReadZone("list", func(*Record) error { return nil }); err != nil {
+			if err := only(strings.NewReader(zone)).ReadZone("list", func(*zonefile.Record) error { return nil }); err != nil {
 				b.Fatal(err)
 			}
 		}

@@ -8,6 +8,11 @@ import (
 
 	"github.com/miekg/dns"
 	"pgregory.net/rapid"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonefile"
 )
 
 // byMiekg returns the records of a zone file as miekg/dns reads them.
@@ -24,22 +29,29 @@ func facts(owner string, rrtype uint16, host string, covered uint16) string {
 	return fmt.Sprintln(owner, rrtype, host, covered)
 }
 
+func canonical(name string) string {
+	if name == dnsname.Root {
+		return name
+	}
+	return dnsname.OnTheWire(name)
+}
+
 func factsOf(records []dns.RR) (all []string) {
 	for _, rr := range records {
 		host, covered := "", uint16(0)
 		switch rr := rr.(type) {
 		case *dns.NS:
-			host = newZoneName(rr.Ns).canonical
+			host = canonical(rr.Ns)
 		case *dns.RRSIG:
 			covered = rr.TypeCovered
 		}
-		all = append(all, facts(newZoneName(rr.Header().Name).canonical, rr.Header().Rrtype, host, covered))
+		all = append(all, facts(canonical(rr.Header().Name), rr.Header().Rrtype, host, covered))
 	}
 	return all
 }
 
 func ourFacts(content string) (all []string, err error) {
-	err = only(strings.NewReader(content)).ReadZone("list", func(r *Record) error {
+	err = only(strings.NewReader(content)).ReadZone("list", func(r *zonefile.Record) error {
 		all = append(all, facts(r.Owner, r.Type, r.Host, r.Covered))
 		return nil
 	})
@@ -115,7 +127,7 @@ func FuzzReadZone(f *testing.F) {
 			return
 		}
 		text, _ := zoneText(content)
-		if len(text) > maxLine {
+		if len(text) > textfile.MaxLine {
 			return
 		}
 		if got, err := ourFacts("$TTL 0\n" + text); err != nil || !slices.Equal(got, want) {

@@ -9,6 +9,7 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/config"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/watch"
 )
 
@@ -33,8 +34,8 @@ func (a *allowFiles) load(ctx context.Context) error {
 	var allow *judge.Allowlist
 	var outside *judge.Findings
 	var notes []string
-	err := a.files.Read(ctx, func(open lists.Opener) (err error) {
-		note := func(place lists.Place, note string) { notes = append(notes, fmt.Sprintf("%s: %s", place, note)) }
+	err := a.files.Read(ctx, func(open textfile.Opener) (err error) {
+		note := func(place textfile.Place, note string) { notes = append(notes, fmt.Sprintf("%s: %s", place, note)) }
 		allow, outside, err = config.LoadAllowlist(a.settings, lists.Reader{Open: open, Note: note})
 		return err
 	})

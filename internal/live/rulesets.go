@@ -7,7 +7,7 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/config"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/watch"
 )
 
@@ -23,7 +23,7 @@ type rulesets struct {
 
 func (r *rulesets) load(ctx context.Context) error {
 	var policies, variantPolicies []*idnpolicy.Policy
-	err := r.files.Read(ctx, func(open lists.Opener) (err error) {
+	err := r.files.Read(ctx, func(open textfile.Opener) (err error) {
 		policies, variantPolicies, err = config.LoadPolicies(r.settings, open)
 		return err
 	})

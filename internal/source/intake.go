@@ -7,7 +7,7 @@ import (
 	"github.com/miekg/dns"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonefile"
 )
 
 // maxChangedLabels bounds the memory of an IXFR. A larger one is replaced by an AXFR.
@@ -69,7 +69,7 @@ func (in *intake) changed(rr dns.RR, added bool) error {
 
 // eachLabel visits the label that a record registers in each zone.
 func (in *intake) eachLabel(rr dns.RR, visit func(zone, label string, t tally) error) error {
-	if !lists.Registers(rr) {
+	if !zonefile.Registers(rr) {
 		return nil
 	}
 	owner, t := dnsname.OnTheWire(rr.Header().Name), in.tallier.of(rr)

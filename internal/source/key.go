@@ -14,7 +14,7 @@ import (
 
 	"github.com/miekg/dns"
 
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 // A Key is a TSIG key (RFC 8945).
@@ -50,7 +50,7 @@ const (
 // writes it. An error quotes nothing from the file, since any word of a damaged
 // one could be the secret.
 func ReadKey(path string) (*Key, error) {
-	file, err := lists.Open(path)
+	file, err := textfile.Open(path)
 	if err != nil {
 		return nil, err
 	}
@@ -61,7 +61,7 @@ func ReadKey(path string) (*Key, error) {
 // A keyField is a value, and the line that it stands on.
 type keyField struct {
 	value string
-	lists.Place
+	textfile.Place
 }
 
 func parseKey(text io.Reader, path string) (*Key, error) {
@@ -93,9 +93,9 @@ var keyWords = map[string]string{"key": "name", "id:": "name", "name:": "name", 
 
 func keyFields(text io.Reader, path string) (map[string]keyField, error) {
 	fields, awaited := map[string]keyField{}, ""
-	lines := lists.NewLines(text, path)
+	lines := textfile.NewLines(text, path)
 	for line, ok := lines.Next(); ok; line, ok = lines.Next() {
-		place := lists.Place{File: path, Line: line.Number}
+		place := textfile.Place{File: path, Line: line.Number}
 		if line.Number > maxKeyLines {
 			return nil, errors.New(path + ": this is too long for a key file; " + makeAKey)
 		}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/watch"
 )
 
@@ -30,10 +31,10 @@ func (l *Lists) Fetch(ctx context.Context, all bool, into Receiver) (Update, err
 	}
 	update := Update{Whole: true}
 	into.Begin()
-	err := l.files.Read(ctx, func(open lists.Opener) error {
+	err := l.files.Read(ctx, func(open textfile.Opener) error {
 		reader := l.reader
 		reader.Open = open
-		reader.Note = func(place lists.Place, note string) {
+		reader.Note = func(place textfile.Place, note string) {
 			update.Warnings = append(update.Warnings, fmt.Sprintf("%s: %s", place, note))
 		}
 		for _, path := range l.paths {

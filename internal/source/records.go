@@ -9,6 +9,7 @@ import (
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonefile"
 )
 
 // A recordReader turns the records of a transfer into the names of one zone.
@@ -22,7 +23,7 @@ type recordReader struct {
 }
 
 func (r *recordReader) add(ctx context.Context, rr dns.RR) error {
-	if !lists.Registers(rr) {
+	if !zonefile.Registers(rr) {
 		return nil
 	}
 	isNew := rr.Header().Name != r.owner

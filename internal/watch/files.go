@@ -9,7 +9,7 @@ import (
 	"os"
 	"time"
 
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 // maxSettle is the longest that a changed file must lie still before it is read.
@@ -46,7 +46,7 @@ func (f *Files) Changed() bool {
 func (f *Files) Failed() bool { return f.failed }
 
 // Read calls load with an Opener that refuses files which seem half written.
-func (f *Files) Read(ctx context.Context, load func(lists.Opener) error) error {
+func (f *Files) Read(ctx context.Context, load func(textfile.Opener) error) error {
 	f.tried = map[string]os.FileInfo{}
 	opened := map[string]fileState{}
 	err := load(func(path string) (io.ReadCloser, error) {
@@ -56,7 +56,7 @@ func (f *Files) Read(ctx context.Context, load func(lists.Opener) error) error {
 		if info != nil && !info.Mode().IsRegular() {
 			return nil, fmt.Errorf("%s: is not a regular file", path)
 		}
-		file, err := lists.Open(path)
+		file, err := textfile.Open(path)
 		if err != nil {
 			return nil, err
 		}

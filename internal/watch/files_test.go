@@ -8,13 +8,13 @@ import (
 	"runtime"
 	"testing"
 
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 // read reads a file to its end. It calls meanwhile once the file is open.
 func read(t *testing.T, files *Files, path string, meanwhile func()) error {
-	return files.Read(t.Context(), func(open lists.Opener) error {
+	return files.Read(t.Context(), func(open textfile.Opener) error {
 		file, err := open(path)
 		if err != nil {
 			return err

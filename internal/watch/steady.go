@@ -7,6 +7,8 @@ import (
 	"io"
 	"os"
 	"time"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 var (
@@ -53,8 +55,8 @@ func inspect(ctx context.Context, file *os.File, before fileState, settle time.D
 		endsLine: bytes.ContainsAny(tail[max(len(tail)-2, 0):], "\r\n"),
 	}
 	// The last octets of a gzip file say nothing, and its reader notices a cut itself.
-	magic := make([]byte, 2)
-	if _, err := file.ReadAt(magic, 0); err == nil && string(magic) == "\x1F\x8B" {
+	start := make([]byte, textfile.MarkSize)
+	if n, _ := file.ReadAt(start, 0); textfile.IsPacked(start[:n]) {
 		return fileState{FileInfo: info}, nil
 	}
 	switch {

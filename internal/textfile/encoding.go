@@ -1,4 +1,4 @@
-package lists
+package textfile
 
 import (
 	"bytes"

@@ -1,7 +1,8 @@
-package lists
+package textfile
 
 import (
 	"bufio"
+	"bytes"
 	"compress/flate"
 	"compress/gzip"
 	"errors"
@@ -17,25 +18,42 @@ var (
 	errGzipEmpty = errors.New("the gzip file is empty when unpacked; if you want a list with no names, put a # comment in it")
 )
 
-// unpack returns at most limit octets of what a file holds, compressed or not.
-func unpack(file io.Reader, limit int64) (*bufio.Reader, error) {
-	packed := bufio.NewReader(&cappedReader{file, limit})
+// MarkSize is how many of a file's first octets IsPacked needs.
+const MarkSize = 10
+
+// IsPacked reports whether a file that starts with these octets is compressed.
+func IsPacked(start []byte) bool { return bytes.HasPrefix(start, []byte(gzipMark)) }
+
+// Unpack returns what a stream holds, whether it is compressed or not. It puts no
+// limit on the size. If compressed data is cut, damaged or empty, then Unpack or a
+// later read returns an error that says so.
+func Unpack(file io.Reader) (*bufio.Reader, error) {
+	packed := bufio.NewReader(file)
 	start, err := packed.Peek(len(gzipMark))
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
-	if string(start) != gzipMark {
+	if !IsPacked(start) {
 		return packed, nil
 	}
 	unpacker, err := gzip.NewReader(packed)
 	if err != nil {
 		return nil, explainGzip(err)
 	}
-	unpacked := bufio.NewReader(&cappedReader{gzipReader{unpacker}, limit})
+	unpacked := bufio.NewReader(gzipReader{unpacker})
 	if _, err = unpacked.Peek(1); errors.Is(err, io.EOF) {
 		err = errGzipEmpty
 	}
 	return unpacked, err
+}
+
+// unpack is Unpack with a limit on the octets that go in, and on those that come out.
+func unpack(file io.Reader, limit int64) (*bufio.Reader, error) {
+	unpacked, err := Unpack(&cappedReader{file, limit})
+	if err != nil {
+		return nil, err
+	}
+	return bufio.NewReader(&cappedReader{unpacked, limit}), nil
 }
 
 type gzipReader struct{ unpacker *gzip.Reader }

@@ -1,4 +1,4 @@
-package lists
+package textfile
 
 import (
 	"bytes"
@@ -68,7 +68,7 @@ func checkTextFormat(file string, first []Line) error {
 		default:
 			continue
 		}
-		return Place{file, line.Number}.errorf("the file is %s, not a list of names%s", format, exportAsList)
+		return Place{file, line.Number}.Errorf("the file is %s, not a list of names%s", format, exportAsList)
 	}
 	return nil
 }

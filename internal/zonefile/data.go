@@ -1,4 +1,4 @@
-package lists
+package zonefile
 
 import (
 	"errors"
@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/miekg/dns"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 // A shape is as much as we check of a type's data: one letter for each field.
@@ -70,7 +72,7 @@ func (r *Record) readData(origin zoneName, padded bool) (understood bool, err er
 	case shape == "":
 		return false, nil
 	case errors.Is(misfit, errDoesNotFit):
-		return false, fmt.Errorf("the %s record has bad data, %s; the file may be incomplete or damaged", r.typeName, quote(strings.Join(r.data, " ")))
+		return false, fmt.Errorf("the %s record has bad data, %s; the file may be incomplete or damaged", r.typeName, textfile.Quote(strings.Join(r.data, " ")))
 	}
 	return false, misfit
 }

@@ -1,8 +1,10 @@
-package lists
+package zonefile
 
 import (
 	"errors"
 	"strings"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 // maxRecord leaves room for 65,535 octets of data that are all written as escapes.
@@ -25,14 +27,14 @@ type statement struct {
 	padded bool
 	// quotesLines is set if a quote runs over the end of a line.
 	quotesLines bool
-	Place
+	textfile.Place
 }
 
 // A fieldScanner splits the lines of one zone file into statements.
 type fieldScanner struct {
-	lines *Lines
+	lines *textfile.Lines
 	// comment is told of each line that is only a comment.
-	comment func(Place, string)
+	comment func(textfile.Place, string)
 	statement
 
 	parentheses int
@@ -52,17 +54,17 @@ func (s *fieldScanner) next() (bool, error) {
 			if line.Text == "" {
 				continue
 			}
-			size, s.Place, s.indented = 0, s.lines.place(line.Number), line.Text[0] == ' ' || line.Text[0] == '\t'
+			size, s.Place, s.indented = 0, s.lines.Place(line.Number), line.Text[0] == ' ' || line.Text[0] == '\t'
 			if line.Text[0] == ';' {
 				s.comment(s.Place, line.Text)
 				continue
 			}
 		}
 		if size += len(line.Text) + 1; size > maxRecord {
-			return false, s.errorf("%w", errRecordTooLong)
+			return false, s.Errorf("%w", errRecordTooLong)
 		}
 		if err := s.split(line.Text); err != nil {
-			return false, s.lines.place(line.Number).errorf("%w", err)
+			return false, s.lines.Place(line.Number).Errorf("%w", err)
 		}
 		if len(s.fields) > 0 && s.parentheses == 0 && !s.inQuote {
 			s.padded = !strings.HasSuffix(line.Text, s.fields[len(s.fields)-1])
@@ -76,9 +78,9 @@ func (s *fieldScanner) atEnd() error {
 	case s.lines.Err() != nil:
 		return s.lines.Err()
 	case s.inQuote:
-		return s.errorf("%w", errOpenQuote)
+		return s.Errorf("%w", textfile.ErrOpenQuote)
 	case s.parentheses > 0:
-		return s.errorf("%w", errOpenParenthesis)
+		return s.Errorf("%w", errOpenParenthesis)
 	}
 	return nil
 }

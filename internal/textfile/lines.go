@@ -1,7 +1,8 @@
-package lists
+package textfile
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -10,13 +11,20 @@ import (
 )
 
 const (
-	maxLine = 64 << 10
+	// MaxLine is the limit on the octets of one line.
+	MaxLine = 64 << 10
 	// firstLines reaches past the opening comments of an SQL dump.
 	firstLines = 50
 )
 
-// errLineTooLong is the cause when a line, or a row of several lines, is refused.
-var errLineTooLong = errors.New("over the limit of 64 KiB for one line")
+// ErrLineTooLong is the cause when a line, or a row of several lines, is refused.
+var ErrLineTooLong = errors.New("over the limit of 64 KiB for one line")
+
+// ErrOpenQuote is the cause when a file ends within quotes.
+var ErrOpenQuote = errors.New("a quote opens here and is not closed")
+
+// NoteQuotedLines warns that two stray quotes may hide the lines between them.
+const NoteQuotedLines = "a quote that opens here runs over several lines; if it is a mistake, the names in those lines are lost"
 
 // A Line is a line of text, without its end.
 type Line struct {
@@ -51,14 +59,17 @@ func NewLines(r io.Reader, file string) *Lines {
 	l := &Lines{file: file}
 	text, wasUTF16, err := toUTF8(r)
 	if err != nil {
-		l.err = l.place(0).errorf("%w", err)
+		l.err = l.Place(0).Errorf("%w", err)
 		return l
 	}
 	l.scanner, l.wasUTF16 = bufio.NewScanner(text), wasUTF16
-	l.scanner.Buffer(make([]byte, maxLine), 2*maxLine)
+	l.scanner.Buffer(make([]byte, MaxLine), 2*MaxLine)
 	l.scanner.Split(l.split)
 	return l
 }
+
+// Replay gives the lines of a sample again.
+func Replay(sample []Line) *Lines { return &Lines{ahead: sample} }
 
 // Err returns what stopped Next, or nil at the end of the file.
 func (l *Lines) Err() error { return l.err }
@@ -73,10 +84,12 @@ func (l *Lines) Next() (Line, bool) {
 	return line, true
 }
 
-func (l *Lines) place(line int) Place { return Place{l.file, line} }
+// Place names a line of this file, or with 0 the whole file.
+func (l *Lines) Place(line int) Place { return Place{l.file, line} }
 
-// sample returns enough of the start to tell the form. Next still gives it.
-func (l *Lines) sample() []Line {
+// Sample returns enough of the start to tell the form. Next still gives it. Lines at
+// the very start that isPreamble accepts are dropped.
+func (l *Lines) Sample(isPreamble func(string) bool) []Line {
 	const enoughLines, enoughMemory, lineOverhead = 200, 4 << 20, 32
 	l.anyOctets = true
 	defer func() { l.anyOctets = false }()
@@ -85,33 +98,41 @@ func (l *Lines) sample() []Line {
 		if !ok {
 			break
 		}
-		if len(l.ahead) == 0 && holdsNoRow(line.Text) {
+		if len(l.ahead) == 0 && isPreamble(line.Text) {
 			continue
 		}
 		l.ahead = append(l.ahead, line)
 		memory += len(line.Text) + lineOverhead
-		if !isBlankOrComment(line.Text, '#') && !isBlankOrComment(line.Text, ';') {
+		if !IsBlankOrComment(line.Text, '#') && !IsBlankOrComment(line.Text, ';') {
 			telling++
 		}
 	}
 	return l.ahead
 }
 
-func (l *Lines) allowAnyOctets() { l.anyOctets = true }
+// CheckSample returns an error if the sample is not UTF-8, or is JSON, markup or SQL.
+func (l *Lines) CheckSample() error { return cmp.Or(checkTextFormat(l.file, l.first), l.notUTF8) }
 
-func isBlankOrComment(text string, mark byte) bool {
+// AllowAnyOctets lets lines pass that are not UTF-8.
+func (l *Lines) AllowAnyOctets() { l.anyOctets = true }
+
+// Unended reports whether the last line had no line end, and gives its place.
+func (l *Lines) Unended() (Place, bool) { return l.Place(l.number), l.endsMidLine }
+
+// IsBlankOrComment reports whether a line is blank, or starts with the given mark.
+func IsBlankOrComment(text string, mark byte) bool {
 	text = strings.TrimSpace(text)
 	return text == "" || text[0] == mark
 }
 
 func (l *Lines) scan() (Line, bool) {
-	if l.err != nil {
+	if l.err != nil || l.scanner == nil {
 		return Line{}, false
 	}
 	ok := l.scanner.Scan()
 	// A read error comes first: it explains why the last line is cut short.
 	if err := l.scanner.Err(); err != nil {
-		l.err = l.place(0).errorf("%w", err)
+		l.err = l.Place(0).Errorf("%w", err)
 	}
 	if !ok || l.err != nil {
 		return Line{}, false
@@ -120,17 +141,17 @@ func (l *Lines) scan() (Line, bool) {
 	raw := l.scanner.Text()
 	// Files joined end to end have a BOM on any line, and DOS tools end with Ctrl-Z.
 	text := strings.TrimSuffix(strings.TrimPrefix(raw, "\uFEFF"), "\x1A")
-	line := Line{Text: text, Number: l.number, Overlong: len(raw) > maxLine}
-	if len(l.first) < firstLines && !isBlankOrComment(text, '#') {
+	line := Line{Text: text, Number: l.number, Overlong: len(raw) > MaxLine}
+	if len(l.first) < firstLines && !IsBlankOrComment(text, '#') {
 		l.first = append(l.first, line)
 	}
 	if !l.Lenient {
 		if err := l.fault(line); err != nil {
-			l.err = l.place(l.number).errorf("%w", err)
+			l.err = l.Place(l.number).Errorf("%w", err)
 			return Line{}, false
 		}
 		if l.notUTF8 == nil && !utf8.ValidString(text) {
-			l.notUTF8 = l.place(l.number).errorf("%w", whyNotUTF8(text))
+			l.notUTF8 = l.Place(l.number).Errorf("%w", whyNotUTF8(text))
 		}
 		if l.notUTF8 != nil && !l.anyOctets {
 			l.err = l.notUTF8
@@ -143,7 +164,7 @@ func (l *Lines) scan() (Line, bool) {
 func (l *Lines) fault(line Line) error {
 	switch text := line.Text; {
 	case line.Overlong:
-		return fmt.Errorf("this line is %w", errLineTooLong)
+		return fmt.Errorf("this line is %w", ErrLineTooLong)
 	case l.wasUTF16 && strings.ContainsRune(text, utf8.RuneError):
 		return errors.New("a UTF-16 character is damaged or cut in half; save the file again")
 	case strings.IndexByte(text, 0) >= 0:
@@ -152,13 +173,14 @@ func (l *Lines) fault(line Line) error {
 	return nil
 }
 
-var errNotUTF8 = errors.New("this line has bytes that are not UTF-8, as in a legacy encoding; save the file as UTF-8")
+// ErrNotUTF8 is the cause when a line is in a legacy encoding.
+var ErrNotUTF8 = errors.New("this line has bytes that are not UTF-8, as in a legacy encoding; save the file as UTF-8")
 
 func whyNotUTF8(text string) error {
 	if endsMidCharacter(text) {
 		return errors.New("this line ends in a UTF-8 character that is cut in half; the file is incomplete, or in another encoding")
 	}
-	return errNotUTF8
+	return ErrNotUTF8
 }
 
 func endsMidCharacter(text string) bool {

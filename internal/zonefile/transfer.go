@@ -1,4 +1,4 @@
-package lists
+package zonefile
 
 import (
 	"fmt"
@@ -8,6 +8,7 @@ import (
 	"github.com/miekg/dns"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 // What dig and kdig write around the records of a transfer.
@@ -26,7 +27,7 @@ func isAboutTransfer(comment string) bool {
 // whether that is whole: it ends with the SOA that it began with (RFC 5936, section 2.2).
 type transfer struct {
 	// announced is set from the tool's opening comment until the first record.
-	announced Place
+	announced textfile.Place
 	// soa is the last SOA, and records counts those that came after it.
 	soa     Record
 	records int
@@ -37,16 +38,16 @@ type transfer struct {
 	failure error
 	// fatal is a failure that no later attempt makes good.
 	fatal error
-	last  Place
+	last  textfile.Place
 	// byTool is set once a tool has announced a transfer.
 	byTool bool
 }
 
-func (t *transfer) readComment(place Place, text string) {
+func (t *transfer) readComment(place textfile.Place, text string) {
 	if !strings.HasPrefix(text, ";; ") && !strings.HasPrefix(text, "; <<>>") && !strings.HasPrefix(text, "; Transfer") {
 		return
 	}
-	report := quote(strings.TrimLeft(text, "; "))
+	report := textfile.Quote(strings.TrimLeft(text, "; "))
 	switch {
 	case transferStarts.MatchString(text):
 		if t.announced.Line > 0 && t.fatal == nil {
@@ -54,11 +55,11 @@ func (t *transfer) readComment(place Place, text string) {
 		}
 		t.announced, t.retrying, t.byTool = place, t.open, true
 	case transferForged.MatchString(text) && t.fatal == nil:
-		t.fatal = place.errorf("the zone transfer failed its TSIG check (%s); check the key, and transfer the zone again", report)
+		t.fatal = place.Errorf("the zone transfer failed its TSIG check (%s); check the key, and transfer the zone again", report)
 	case transferFails.MatchString(text) && t.failure == nil:
-		t.failure, t.retrying = place.errorf("the zone transfer failed (%s); transfer the zone again", report), true
+		t.failure, t.retrying = place.Errorf("the zone transfer failed (%s); transfer the zone again", report), true
 		if t.records > 0 && t.soa.Type != 0 {
-			t.failure = place.errorf("the zone transfer failed (%s) and has no closing SOA record, so names are missing; transfer the zone again", report)
+			t.failure = place.Errorf("the zone transfer failed (%s) and has no closing SOA record, so names are missing; transfer the zone again", report)
 		}
 	case transferFails.MatchString(text):
 		t.retrying = true
@@ -77,7 +78,7 @@ func (t *transfer) admit(r *Record) (bool, error) {
 		return false, nil
 	}
 	announced := t.announced.Line > 0
-	t.announced = Place{}
+	t.announced = textfile.Place{}
 	if r.Type != dns.TypeSOA {
 		t.records, t.last = t.records+1, r.Place
 		return true, nil
@@ -85,7 +86,7 @@ func (t *transfer) admit(r *Record) (bool, error) {
 	repeated := r.Owner == t.soa.Owner && r.serial == t.soa.serial
 	switch {
 	case r.Owner == t.soa.Owner && !repeated && t.records == 0 && t.soa.Line > 0:
-		return false, r.errorf("this is an incremental transfer (IXFR), which has only the changes to a zone; transfer the whole zone with AXFR")
+		return false, r.Errorf("this is an incremental transfer (IXFR), which has only the changes to a zone; transfer the whole zone with AXFR")
 	case t.open && !repeated && r.Owner == t.soa.Owner && !t.retrying && !announced:
 		t.open = false // somebody has raised the serial at the top
 		return false, nil
@@ -118,10 +119,10 @@ func (t *transfer) finish() error {
 	case t.failure != nil:
 		return t.failure
 	case t.open:
-		return t.last.errorf("the zone transfer has no closing SOA record, so names are missing; " +
+		return t.last.Errorf("the zone transfer has no closing SOA record, so names are missing; " +
 			"transfer the whole zone again with AXFR, or, if you have edited the file, remove the first comments of dig or kdig")
 	case t.announced.Line > 0:
-		return t.announced.errorf("the zone transfer failed: it has no records; transfer the zone again")
+		return t.announced.Errorf("the zone transfer failed: it has no records; transfer the zone again")
 	}
 	return nil
 }

@@ -1,4 +1,4 @@
-package lists
+package textfile
 
 import "bytes"
 
@@ -31,7 +31,7 @@ func (l *lineSplitter) split(data []byte, atEOF bool) (advance int, token []byte
 			return advance + end + 1, rest[:end], nil
 		case l.discarding:
 			return len(data), nil, nil
-		case len(rest) > maxLine || atEOF:
+		case len(rest) > MaxLine || atEOF:
 			l.discarding, l.endsMidLine = true, string(rest) != "\x1A"
 			return len(data), rest, nil
 		default:

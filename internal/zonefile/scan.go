@@ -1,4 +1,5 @@
-package lists
+// Package zonefile reads zone files, and zone transfers that dig or kdig has saved.
+package zonefile
 
 import (
 	"errors"
@@ -9,6 +10,7 @@ import (
 	"github.com/miekg/dns"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 // A zoneScanner reads the records of a zone file and of the files that it includes.
@@ -28,10 +30,22 @@ type zoneScanner struct {
 	unicodeApex, started bool
 	// strangeTypes were not understood, first at strangePlace.
 	strangeTypes []string
-	strangePlace Place
+	strangePlace textfile.Place
 }
 
-func (r Reader) scanZone(lines *Lines, visit func(*Record) error) error {
+// A Reader holds the choices for reading a zone file. Open and Note must be set.
+type Reader struct {
+	// Open opens the files that a zone file includes.
+	Open textfile.Opener
+	// Origin completes the relative names of a file that has no $ORIGIN.
+	Origin string
+	// Note is told what the reader had to guess.
+	Note func(textfile.Place, string)
+}
+
+// Scan calls visit for each record, and returns an error of visit as it is. Of a
+// saved transfer it leaves out the TSIG records and the closing SOA.
+func (r Reader) Scan(lines *textfile.Lines, visit func(*Record) error) error {
 	z := &zoneScanner{reader: r, visit: visit, class: "IN"}
 	var top scope
 	if r.Origin != "" {
@@ -50,19 +64,19 @@ func (r Reader) scanZone(lines *Lines, visit func(*Record) error) error {
 	return nil
 }
 
-func (z *zoneScanner) scanFile(lines *Lines, in scope) error {
-	lines.allowAnyOctets()
+func (z *zoneScanner) scanFile(lines *textfile.Lines, in scope) error {
+	lines.AllowAnyOctets()
 	scanner := fieldScanner{lines: lines, comment: z.transfer.readComment}
 	for {
 		ok, err := scanner.next()
 		if !ok {
-			if err == nil && lines.endsMidLine {
-				z.reader.Note(lines.place(lines.number), "the last line has no line end; check that the file is complete")
+			if place, unended := lines.Unended(); err == nil && unended {
+				z.reader.Note(place, "the last line has no line end; check that the file is complete")
 			}
 			return err
 		}
 		if scanner.quotesLines {
-			z.reader.Note(scanner.Place, noteQuotedLines)
+			z.reader.Note(scanner.Place, textfile.NoteQuotedLines)
 		}
 		if s := &scanner.statement; isDirective(s) {
 			z.started = true
@@ -83,7 +97,7 @@ func (z *zoneScanner) readRecord(s *statement, in *scope) error {
 		restoreALabels(s.fields)
 	}
 	if err := z.parseRecord(s, in); err != nil {
-		return s.errorf("%w", z.transfer.explain(err))
+		return s.Errorf("%w", z.transfer.explain(err))
 	}
 	inZone, err := z.transfer.admit(r)
 	if !inZone {
@@ -143,7 +157,7 @@ func (r *Record) readHeader(fields []string) error {
 			}
 		}
 		if !isType && (isClass(field) || !couldBeType(fields[i:], r.class != "")) {
-			return fmt.Errorf("this line is not a record of a zone file: %s is not a TTL, a class or a type", quote(field))
+			return fmt.Errorf("this line is not a record of a zone file: %s is not a TTL, a class or a type", textfile.Quote(field))
 		}
 		r.Type, r.typeName, r.data = rrtype, field, fields[i+1:]
 		return nil

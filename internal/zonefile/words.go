@@ -1,4 +1,4 @@
-package lists
+package zonefile
 
 import (
 	"fmt"
@@ -12,6 +12,7 @@ import (
 	"github.com/miekg/dns"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 const digits = "0123456789"
@@ -52,7 +53,7 @@ func (o zoneName) complete(text string) (zoneName, error) {
 	}
 	if !plain {
 		if _, ok := dns.IsDomainName(text); !ok || hasBareQuote(text) {
-			return zoneName{}, fmt.Errorf("%s is not a domain name: a label is empty or too long, or has a quote", quote(text))
+			return zoneName{}, fmt.Errorf("%s is not a domain name: a label is empty or too long, or has a quote", textfile.Quote(text))
 		}
 		if dnsname.EndsInSeparator(text) {
 			return newZoneName(text), nil
@@ -60,7 +61,7 @@ func (o zoneName) complete(text string) (zoneName, error) {
 	}
 	switch {
 	case o.written == "":
-		return zoneName{}, fmt.Errorf("%s is a relative name, and the origin is not known; put an $ORIGIN line before it", quote(text))
+		return zoneName{}, fmt.Errorf("%s is a relative name, and the origin is not known; put an $ORIGIN line before it", textfile.Quote(text))
 	case text == "@":
 		return o, nil
 	}
@@ -74,10 +75,10 @@ func (o zoneName) complete(text string) (zoneName, error) {
 // checkOwnerText is for owners and origins. Other fields may have any octets.
 func checkOwnerText(field string) error {
 	if !utf8.ValidString(field) {
-		return errNotUTF8
+		return textfile.ErrNotUTF8
 	}
 	if strings.ContainsFunc(field, func(r rune) bool { return r < ' ' }) {
-		return fmt.Errorf("the name %s has a control character, such as grep --color leaves; remove it", quote(field))
+		return fmt.Errorf("the name %s has a control character, such as grep --color leaves; remove it", textfile.Quote(field))
 	}
 	return nil
 }

@@ -1,9 +1,11 @@
-package lists
+package zonefile
 
 import (
 	"strconv"
 
 	"github.com/miekg/dns"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 // A Record is one record of a zone file. The reader uses the same Record again
@@ -18,7 +20,7 @@ type Record struct {
 	Host string
 	// Covered is the type that an RRSIG record signs.
 	Covered uint16
-	Place
+	textfile.Place
 
 	// The rest is spelled as in the file, but owner is absolute.
 	owner, class, typeName string
@@ -29,6 +31,12 @@ type Record struct {
 	// serial is that of an SOA record.
 	serial uint32
 }
+
+// WrittenOwner is the owner as the file spells it, made absolute.
+func (r *Record) WrittenOwner() string { return r.owner }
+
+// HasPlainOwner reports whether the owner is valid, in lower case, and has no escape.
+func (r *Record) HasPlainOwner() bool { return isPlainName(r.owner) }
 
 // A ttl is a number of seconds, if the file has given one.
 type ttl struct {

@@ -1,4 +1,4 @@
-package lists
+package zonefile
 
 import (
 	"errors"
@@ -8,6 +8,10 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 const (
@@ -35,13 +39,13 @@ func (z *zoneScanner) obey(s *statement, in *scope) error {
 			return nil
 		}
 	}
-	return s.errorf("%s cannot be followed by %s", directive, quote(strings.Join(arguments, " ")))
+	return s.Errorf("%s cannot be followed by %s", directive, textfile.Quote(strings.Join(arguments, " ")))
 }
 
 // include reads a file whose path starts from the file that names it.
 func (z *zoneScanner) include(s *statement, in scope) error {
 	if in.depth++; in.depth > maxIncludeDepth {
-		return s.errorf("$INCLUDE is nested more than %d deep; does a file include itself?", maxIncludeDepth)
+		return s.Errorf("$INCLUDE is nested more than %d deep; does a file include itself?", maxIncludeDepth)
 	}
 	if len(s.fields) > 2 {
 		if err := in.setOrigin(s.fields[2], s.Place); err != nil {
@@ -54,14 +58,14 @@ func (z *zoneScanner) include(s *statement, in scope) error {
 	}
 	path, err := filepath.Abs(path)
 	if err != nil {
-		return s.errorf("%w", err)
+		return s.Errorf("%w", err)
 	}
 	file, err := z.reader.Open(path)
 	if err != nil {
-		return s.errorf("cannot open the included file %s: %w", quote(s.fields[1]), visibleError{err})
+		return s.Errorf("cannot open the included file %s: %w", textfile.Quote(s.fields[1]), visibleError{err})
 	}
 	defer file.Close()
-	return z.scanFile(NewLines(file, path), in)
+	return z.scanFile(textfile.NewLines(file, path), in)
 }
 
 var generateRange = regexp.MustCompile(`^(\d{1,10})-(\d{1,10})(?:/0*([1-9]\d{0,9}))?$`)
@@ -70,11 +74,11 @@ var generateRange = regexp.MustCompile(`^(\d{1,10})-(\d{1,10})(?:/0*([1-9]\d{0,9
 func (z *zoneScanner) generate(s *statement, in scope) error {
 	parts := generateRange.FindStringSubmatch(s.fields[1])
 	if parts == nil {
-		return s.errorf("the range of $GENERATE must be START-STOP or START-STOP/STEP, not %s", quote(s.fields[1]))
+		return s.Errorf("the range of $GENERATE must be START-STOP or START-STOP/STEP, not %s", textfile.Quote(s.fields[1]))
 	}
 	start, stop, step := number(parts[1]), number(parts[2]), max(number(parts[3]), 1)
 	if stop < start || (stop-start)/step >= maxGenerated {
-		return s.errorf("the range of $GENERATE must give from 1 to %d records", maxGenerated)
+		return s.Errorf("the range of $GENERATE must give from 1 to %d records", maxGenerated)
 	}
 	// Data of several fields is given in quotes.
 	template := slices.Clone(s.fields[2:])
@@ -91,7 +95,7 @@ func (z *zoneScanner) generate(s *statement, in scope) error {
 			err = errors.New("a quote or a parenthesis in $GENERATE is not closed")
 		}
 		if err != nil {
-			return s.errorf("%w", err)
+			return s.Errorf("%w", err)
 		}
 		if err := z.readRecord(&generated.statement, &in); err != nil {
 			return err
@@ -124,10 +128,16 @@ func substitute(template string, i int64) (line string, err error) {
 		}
 		parts := modifier.FindStringSubmatch(found)
 		if parts == nil || i+number(parts[1]) < 0 {
-			err = fmt.Errorf("%s in $GENERATE must be ${OFFSET,WIDTH,BASE}, with the base d, o, x or X, and give no number below 0", quote(found))
+			err = fmt.Errorf("%s in $GENERATE must be ${OFFSET,WIDTH,BASE}, with the base d, o, x or X, and give no number below 0", textfile.Quote(found))
 			return found
 		}
 		return fmt.Sprintf("%0*"+(parts[3] + "d")[:1], int(number(parts[2])), i+number(parts[1]))
 	})
 	return line, err
 }
+
+// A visibleError makes safe an error that may repeat text from a file.
+type visibleError struct{ error }
+
+func (e visibleError) Error() string { return dnsname.Visible(e.error.Error()) }
+func (e visibleError) Unwrap() error { return e.error }

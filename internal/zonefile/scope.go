@@ -1,4 +1,6 @@
-package lists
+package zonefile
+
+import "github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 
 // A scope is what an included file inherits, and cannot change for its parent.
 type scope struct {
@@ -20,13 +22,13 @@ func (in *scope) setOwner(field string) (err error) {
 	return err
 }
 
-func (in *scope) setOrigin(field string, place Place) (err error) {
+func (in *scope) setOrigin(field string, place textfile.Place) (err error) {
 	in.ownerField = "" // the same text now means another name
 	if err = checkOwnerText(field); err == nil {
 		in.origin, err = in.origin.complete(field)
 	}
 	if err != nil {
-		return place.errorf("%w", err)
+		return place.Errorf("%w", err)
 	}
 	return nil
 }
