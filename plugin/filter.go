@@ -13,6 +13,7 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/withhold"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonefile"
 )
 
@@ -36,11 +37,11 @@ func sendFiltered(ctx context.Context, apex string, zones []zone, held *heldTran
 		}
 	}
 
-	filter := judge.NewFilter(apex, zonesForTransfer(zones, held))
+	filter := withhold.NewFilter(apex, zonesForTransfer(zones, held))
 	for rr := range held.records() {
 		filter.Survey(new(recordOf(rr)))
 	}
-	selection := filter.Select(limit, filtering[0].Stats.Selection(apex))
+	selection := filter.Select(limit, filtering[0].Stats.Selection(apex).Names())
 	logSelection(apex, selection, limit)
 	for _, z := range filtering {
 		z.Stats.SetSelection(apex, selection)
@@ -90,7 +91,7 @@ func recordOf(rr dns.RR) zonefile.Record {
 	return record
 }
 
-func logSelection(apex string, s *judge.Selection, limit int) {
+func logSelection(apex string, s *withhold.Selection, limit int) {
 	name := dnsname.Describe(apex)
 	switch {
 	case s.Signed:
@@ -98,7 +99,7 @@ func logSelection(apex string, s *judge.Selection, limit int) {
 	case s.OverLimit:
 		log.Errorf("Zone %s: %d labels should be withheld, which is over the maximum of %d. "+
 			"Only %d are withheld: those that the last transfer also withheld (none after a restart or a pause). "+
-			"Check the policy with idnpolicy audit. If it is right, raise MAX in \"transfers filter MAX\"", name, s.Deserving, limit, len(s.Withheld))
+			"Check the policy with idnpolicy audit. If it is right, raise MAX in \"transfers filter MAX\"", name, s.Candidates, limit, len(s.Withheld))
 	}
 	for _, warning := range s.Warnings() {
 		log.Warningf("Zone %s: %s", name, warning)

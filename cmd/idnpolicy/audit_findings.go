@@ -9,6 +9,7 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/withhold"
 )
 
 // An audit is what was found among the registered names.
@@ -24,12 +25,12 @@ type audit struct {
 	rules             map[idnpolicy.Rule]int
 	devanagariAccepts int
 
-	dependents     []judge.Dependent
+	dependents     []withhold.Dependent
 	sawNameServers bool
 }
 
 func newAudit(s *setup, files []string) (*audit, error) {
-	g, servers := s.newGathering(), judge.NewDependents(s.zones)
+	g, servers := s.newGathering(), withhold.NewDependents(s.zones)
 	a := &audit{gathering: g, rules: map[idnpolicy.Rule]int{}}
 	g.invalid, g.tryDates = a.addInvalid, true
 	g.seen = func(e lists.Entry) {

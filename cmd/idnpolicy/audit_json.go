@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/withhold"
 )
 
 type invalidRecord struct {
@@ -102,7 +102,7 @@ func newCollisionRecord(c collision) collisionRecord {
 	return record
 }
 
-func newDependentRecord(d judge.Dependent) dependentRecord {
+func newDependentRecord(d withhold.Dependent) dependentRecord {
 	record := dependentRecord{Kind: "dependent", ASCII: dnsname.ASCII(d.Name), Unicode: dnsname.Unicode(d.Name), All: d.All, File: d.File, Line: d.Line}
 	for _, host := range d.Hosts {
 		record.Hosts = append(record.Hosts, dnsname.ASCII(host))

@@ -4,9 +4,9 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/report"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/withhold"
 )
 
 // newAuditPage gives the findings in the terms of the HTML report.
@@ -25,7 +25,7 @@ func newAuditPage(a *audit) report.Audit {
 			}
 			return shown
 		}),
-		Dependents: mapped(slices.Values(a.dependents), func(d judge.Dependent) report.Dependent {
+		Dependents: mapped(slices.Values(a.dependents), func(d withhold.Dependent) report.Dependent {
 			return report.Dependent{Listed: listed(d.Name, d.Place), Hosts: d.Hosts, All: d.All}
 		}),
 	}

@@ -8,8 +8,8 @@ import (
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/withhold"
 )
 
 func printAuditText(c *console, a *audit) summaryRecord {
@@ -86,7 +86,7 @@ func printCollision(c *console, found collision, someDenied bool) {
 	}
 }
 
-func printDependent(c *console, d judge.Dependent) {
+func printDependent(c *console, d withhold.Dependent) {
 	loss := "some of its name servers"
 	if d.All {
 		loss = "all its name servers, and stop resolving"

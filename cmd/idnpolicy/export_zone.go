@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/withhold"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonefile"
 )
 
@@ -73,8 +73,8 @@ func (cmd zoneCommand) Run(c *console) error {
 	})
 }
 
-func (cmd zoneCommand) selectRecords(s *setup, file *zoneToFilter) (*judge.Selection, error) {
-	filter := judge.NewFilter(file.apex, file.zones)
+func (cmd zoneCommand) selectRecords(s *setup, file *zoneToFilter) (*withhold.Selection, error) {
+	filter := withhold.NewFilter(file.apex, file.zones)
 	if err := file.records.each(func(r *zonefile.Record, _ []byte) error { filter.Survey(r); return nil }); err != nil {
 		return nil, err
 	}
@@ -88,12 +88,12 @@ func (cmd zoneCommand) selectRecords(s *setup, file *zoneToFilter) (*judge.Selec
 		return nil, fmt.Errorf("%s: the zone is signed, and removing names would break its signatures; filter the unsigned zone, then sign it", cmd.File)
 	case selection.OverLimit:
 		return nil, fmt.Errorf("%s: %s would be withheld, but the maximum is %d, so nothing was written. Check the policy with idnpolicy audit; if it is right, raise --max-withheld",
-			cmd.File, plural(selection.Deserving, "label"), limit)
+			cmd.File, plural(selection.Candidates, "label"), limit)
 	}
 	return selection, nil
 }
 
-func reportWithheld(c *console, file *zoneToFilter, selection *judge.Selection, dependents []judge.Dependent) {
+func reportWithheld(c *console, file *zoneToFilter, selection *withhold.Selection, dependents []withhold.Dependent) {
 	for _, i := range file.whole {
 		if zone := file.zones[i]; zone.Paused {
 			c.warnf("zone %s: the pause file exists, so nothing is withheld", dnsname.Describe(zone.Name))

@@ -10,6 +10,7 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/withhold"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonefile"
 )
 
@@ -99,7 +100,7 @@ func (z *zoneToFilter) register(s *setup) error {
 }
 
 // dependents reads the records twice, so as to hold only those of the dependents.
-func (z *zoneToFilter) dependents(selection *judge.Selection) ([]judge.Dependent, error) {
+func (z *zoneToFilter) dependents(selection *withhold.Selection) ([]withhold.Dependent, error) {
 	if len(selection.Withheld) == 0 {
 		return nil, nil
 	}
@@ -113,7 +114,7 @@ func (z *zoneToFilter) dependents(selection *judge.Selection) ([]judge.Dependent
 	if err != nil || len(owners) == 0 {
 		return nil, err
 	}
-	dependents := judge.NewDependents([]string{z.apex})
+	dependents := withhold.NewDependents([]string{z.apex})
 	err = z.records.each(func(r *zonefile.Record, _ []byte) error {
 		if owners[r.Owner] {
 			dependents.Add(lists.Entry{Name: r.Owner, Host: r.Host, Place: r.Place})

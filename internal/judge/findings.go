@@ -30,20 +30,21 @@ func (f *Findings) AddText(text string) {
 
 // AddEntry counts a name.
 func (f *Findings) AddEntry(e lists.Entry) {
-	f.add(func() string { return describeEntry(e) })
+	f.add(func() string { return Describe(e) })
 }
 
 // AddInvalid counts a name, with what is wrong with it.
 func (f *Findings) AddInvalid(e lists.Entry, violation *idnpolicy.Error) {
-	f.add(func() string { return fmt.Sprintf("%s [%s]", describeEntry(e), dnsname.Visible(violation.Error())) })
+	f.add(func() string { return fmt.Sprintf("%s [%s]", Describe(e), dnsname.Visible(violation.Error())) })
 }
 
 // AddCollision counts a pair.
 func (f *Findings) AddCollision(pair [2]lists.Entry) {
-	f.add(func() string { return describeEntry(pair[0]) + " with " + describeEntry(pair[1]) })
+	f.add(func() string { return Describe(pair[0]) + " with " + Describe(pair[1]) })
 }
 
-func describeEntry(e lists.Entry) string {
+// Describe spells a name for a message, with its place if it has one.
+func Describe(e lists.Entry) string {
 	if e.File == "" {
 		return dnsname.Describe(e.Name)
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/withhold"
 )
 
 // A build is the source.Receiver that makes new registries of all the names.
@@ -20,7 +21,7 @@ type build struct {
 
 	began            time.Time
 	collector        *judge.Collector
-	dependents       *judge.Dependents
+	dependents       *withhold.Dependents
 	findings         map[string]*findings
 	outside, undated judge.Findings
 }
@@ -29,7 +30,7 @@ type build struct {
 func (b *build) Begin() {
 	*b = build{
 		rules: b.rules, names: b.names, dated: b.dated, began: time.Now(), findings: map[string]*findings{},
-		collector: judge.NewCollector(b.rules, b.names), dependents: judge.NewDependents(b.rules.ConfiguredZones),
+		collector: judge.NewCollector(b.rules, b.names), dependents: withhold.NewDependents(b.rules.ConfiguredZones),
 	}
 	for _, name := range b.names {
 		b.findings[name] = &findings{}

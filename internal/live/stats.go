@@ -4,7 +4,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/withhold"
 )
 
 // Stats is what a zone and view keep through reloads of the Corefile.
@@ -13,22 +13,22 @@ type Stats struct {
 
 	mu sync.Mutex
 	// selections holds what the last filtered transfer withheld, by its apex.
-	selections map[string]*judge.Selection
+	selections map[string]*withhold.Selection
 }
 
 // Selection returns that of the last transfer of apex, or nil.
-func (s *Stats) Selection(apex string) *judge.Selection {
+func (s *Stats) Selection(apex string) *withhold.Selection {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return s.selections[apex]
 }
 
 // SetSelection notes a filtered transfer.
-func (s *Stats) SetSelection(apex string, selection *judge.Selection) {
+func (s *Stats) SetSelection(apex string, selection *withhold.Selection) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.selections == nil {
-		s.selections = map[string]*judge.Selection{}
+		s.selections = map[string]*withhold.Selection{}
 	}
 	s.selections[apex] = selection
 }

@@ -1,4 +1,6 @@
-package judge
+// Package withhold decides which labels leave a zone on its way to the signer, and
+// holds the guards on that. Transfers, the relay and the exports all ask it.
+package withhold
 
 import (
 	"maps"
@@ -8,6 +10,7 @@ import (
 	"github.com/miekg/dns"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonefile"
 )
 
@@ -16,20 +19,20 @@ import (
 type Filter struct {
 	apex  string
 	zones zoneSet
-	// deserving holds the names whose verdict and action call for withholding, and
-	// vital the names that must stay whatever their verdict.
-	deserving, vital map[string]struct{}
-	wildcards        map[string]struct{}
-	signed, digest   bool
-	lastOwner        string
+	// candidates holds the names whose verdict and action call for withholding, and
+	// protected the names that must stay whatever their verdict.
+	candidates, protected map[string]struct{}
+	wildcards             map[string]struct{}
+	signed, digest        bool
+	lastOwner             string
 }
 
 // NewFilter starts on the zone whose SOA is at apex. Each name is judged by the
 // longest of zones that it lies beneath.
-func NewFilter(apex string, zones []*Zone) *Filter {
+func NewFilter(apex string, zones []*judge.Zone) *Filter {
 	f := &Filter{
 		apex: apex, zones: newZoneSet(zones),
-		deserving: map[string]struct{}{}, vital: map[string]struct{}{}, wildcards: map[string]struct{}{},
+		candidates: map[string]struct{}{}, protected: map[string]struct{}{}, wildcards: map[string]struct{}{},
 	}
 	f.Protect(apex)
 	for _, name := range f.zones.names {
@@ -41,7 +44,7 @@ func NewFilter(apex string, zones []*Zone) *Filter {
 // Protect keeps the labels that hold a canonical name from being withheld.
 func (f *Filter) Protect(name string) {
 	for ; name != dnsname.Root; name = dnsname.Parent(name) {
-		f.vital[name] = struct{}{}
+		f.protected[name] = struct{}{}
 	}
 }
 
@@ -69,25 +72,29 @@ func (f *Filter) Survey(r *zonefile.Record) {
 		f.wildcards[r.Owner] = struct{}{}
 	}
 	if zone, verdict := f.zones.fault(r.Owner); zone != nil && zone.Action(verdict).Denies() {
-		f.deserving[faultyName(zone, r.Owner)] = struct{}{}
+		f.candidates[faultyName(zone, r.Owner)] = struct{}{}
 	}
 }
 
-// Select decides. If more than limit labels deserve to be withheld, only those
-// that previous withheld are. previous may be nil.
-func (f *Filter) Select(limit int, previous *Selection) *Selection {
+// Select decides. If there are more candidates than limit, it withholds only those
+// that are among the previous names, which were withheld from an earlier version.
+func (f *Filter) Select(limit int, previous []string) *Selection {
+	withheldBefore := map[string]bool{}
+	for _, name := range previous {
+		withheldBefore[name] = true
+	}
 	s := &Selection{Signed: f.signed, apex: f.apex, names: map[string]struct{}{}}
-	for name := range f.deserving {
-		if _, vital := f.vital[name]; vital {
+	for name := range f.candidates {
+		if _, protected := f.protected[name]; protected {
 			s.Spared = append(s.Spared, name)
-			delete(f.deserving, name)
+			delete(f.candidates, name)
 		}
 	}
 	slices.Sort(s.Spared)
-	s.Deserving = len(f.deserving)
-	s.OverLimit = !s.Signed && s.Deserving > limit
-	for name := range f.deserving {
-		if !s.Signed && (!s.OverLimit || previous != nil && previous.Withholds(name)) {
+	s.Candidates = len(f.candidates)
+	s.OverLimit = !s.Signed && s.Candidates > limit
+	for name := range f.candidates {
+		if !s.Signed && (!s.OverLimit || withheldBefore[name]) {
 			s.names[name] = struct{}{}
 		}
 	}

@@ -1,4 +1,4 @@
-package judge
+package withhold
 
 import (
 	"fmt"
@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
@@ -31,7 +32,7 @@ func (d Dependent) String() string {
 	for i, host := range d.Hosts {
 		hosts[i] = dnsname.Describe(host)
 	}
-	return fmt.Sprintf("%s loses %s of its name servers: %s", describeEntry(lists.Entry{Name: d.Name, Place: d.Place}), share, strings.Join(hosts, ", "))
+	return fmt.Sprintf("%s loses %s of its name servers: %s", judge.Describe(lists.Entry{Name: d.Name, Place: d.Place}), share, strings.Join(hosts, ", "))
 }
 
 // Dependents collects the NS records of a zone, in any order, to find the
@@ -61,7 +62,7 @@ func (d *Dependents) Add(e lists.Entry) {
 
 func (d *Dependents) mayBeJudged(host, owner string) bool {
 	if len(d.zones) > 0 || host == dnsname.Root {
-		return Governing(d.zones, host) >= 0
+		return judge.Governing(d.zones, host) >= 0
 	}
 	labels, tld := dnsname.CutLast(host)
 	return dnsname.HasACEPrefix(tld) || dnsname.IsSubDomain(host[len(labels):], owner)
@@ -72,7 +73,7 @@ func (d *Dependents) Empty() bool { return len(d.log.chunks) == 0 }
 
 // Find returns, in the order of their records, the dependents of the labels that
 // are invalid or juniors. An action of log counts, so that a trial shows them.
-func (d *Dependents) Find(zones []*Zone) []Dependent {
+func (d *Dependents) Find(zones []*judge.Zone) []Dependent {
 	set := newZoneSet(zones)
 	return d.FindUnder(func(name string) bool {
 		zone, _ := set.fault(name)

@@ -1,4 +1,4 @@
-package judge
+package withhold
 
 import (
 	"fmt"
@@ -10,6 +10,7 @@ import (
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonefile"
@@ -23,6 +24,13 @@ func inALabels(text string) string {
 	})
 }
 
+func bare(labels ...string) (entries []lists.Entry) {
+	for _, label := range labels {
+		entries = append(entries, lists.Entry{Name: inALabels(label) + ".", Bare: true})
+	}
+	return entries
+}
+
 // zoneText reads भारत with these further records, one to a line or parted by "|".
 func zoneText(records string) lists.Reader {
 	text := inALabels("$ORIGIN भारत.\n$TTL 60\n@ SOA a.example. b.example. 1 1 1 1 1\n" + strings.ReplaceAll(records, "|", "\n") + "\n")
@@ -30,8 +38,8 @@ func zoneText(records string) lists.Reader {
 }
 
 // withJunior returns भारत, where पत्ता is the junior of पता, and किताब is registered.
-func withJunior(rules Rules) *Zone {
-	zone := rules.Under(DogriTLD)
+func withJunior(rules judge.Rules) *judge.Zone {
+	zone := rules.Under(judge.DogriTLD)
 	b := idnpolicy.NewBuilder(zone.Policies...)
 	for _, label := range []string{"पता", "पत्ता", "किताब"} {
 		_, _ = b.Add(label, 0)
@@ -44,17 +52,17 @@ func withJunior(rules Rules) *Zone {
 }
 
 // filtered returns the selection, and the owners of the records that it leaves out.
-func filtered(t *testing.T, records string, limit int, previous *Selection, zones ...*Zone) (*Selection, string) {
+func filtered(t *testing.T, records string, limit int, previous *Selection, zones ...*judge.Zone) (*Selection, string) {
 	t.Helper()
-	f, reader := NewFilter(DogriTLD, zones), zoneText(records)
+	f, reader := NewFilter(judge.DogriTLD, zones), zoneText(records)
 	if err := reader.ReadZone("zone", func(r *zonefile.Record) error { f.Survey(r); return nil }); err != nil {
 		t.Fatal(err)
 	}
-	s := f.Select(limit, previous)
+	s := f.Select(limit, previous.Names())
 	var left []string
 	_ = reader.ReadZone("zone", func(r *zonefile.Record) error {
 		if !s.Keeps(r) {
-			left = append(left, strings.TrimSuffix(r.Owner, "."+DogriTLD))
+			left = append(left, strings.TrimSuffix(r.Owner, "."+judge.DogriTLD))
 		}
 		return nil
 	})
@@ -63,20 +71,20 @@ func filtered(t *testing.T, records string, limit int, previous *Selection, zone
 
 func TestFilter(t *testing.T) {
 	const digest, signature = "@ ZONEMD 1 1 1 00112233445566778899aabb", " 13 1 60 20300101000000 20200101000000 1 @ AAAA"
-	enforce := Rules{Actions: Actions{OnCollision: NXDomain}}
-	allow, _ := LoadAllowlist(entries(t, "िक पत्ता"), nil, nil, lists.Reader{}, nil)
+	enforce := judge.Rules{Actions: judge.Actions{OnCollision: judge.NXDomain}}
+	allow, _ := judge.LoadAllowlist(bare("िक", "पत्ता"), nil, nil, lists.Reader{}, nil)
 	for name, c := range map[string]struct {
-		rules                  Rules
+		rules                  judge.Rules
 		records, left, warning string
 	}{
 		"all beneath":       {enforce, "िक NS ns.िक|पता NS x.|ns.िक A 192.0.2.1|a.b.पत्ता TXT x", "िक ns.िक a.b.पत्ता", ""},
 		"a mere variant":    {enforce, "कित्ताब NS x.", "", ""},
-		"collisions pass":   {Rules{}, "िक NS x.|पत्ता NS x.", "िक", ""},
-		"on_invalid log":    {Rules{Actions: Actions{OnInvalid: Log}}, "िक NS x.", "", ""},
-		"paused":            {Rules{Actions: Actions{OnCollision: Refuse, Paused: true}}, "िक NS x.|पत्ता NS x.", "", ""},
-		"allowed":           {Rules{Allow: allow, Actions: enforce.Actions}, "िक NS x.|पत्ता NS x.", "", ""},
-		"own name servers":  {Rules{CheckASCII: true}, "a.nic A 192.0.2.1|www.nic TXT x|web NS x.|@ NS a.nic|_x TXT x|* TXT x", "web", "nic.*is not withheld"},
-		"deeper labels":     {Rules{AllLabels: true}, "पता TXT x|a.िक.पता TXT x|िक.पता TXT x|b.पता TXT x", "a.िक.पता िक.पता", ""},
+		"collisions pass":   {judge.Rules{}, "िक NS x.|पत्ता NS x.", "िक", ""},
+		"on_invalid log":    {judge.Rules{Actions: judge.Actions{OnInvalid: judge.Log}}, "िक NS x.", "", ""},
+		"paused":            {judge.Rules{Actions: judge.Actions{OnCollision: judge.Refuse, Paused: true}}, "िक NS x.|पत्ता NS x.", "", ""},
+		"allowed":           {judge.Rules{Allow: allow, Actions: enforce.Actions}, "िक NS x.|पत्ता NS x.", "", ""},
+		"own name servers":  {judge.Rules{CheckASCII: true}, "a.nic A 192.0.2.1|www.nic TXT x|web NS x.|@ NS a.nic|_x TXT x|* TXT x", "web", "nic.*is not withheld"},
+		"deeper labels":     {judge.Rules{AllLabels: true}, "पता TXT x|a.िक.पता TXT x|िक.पता TXT x|b.पता TXT x", "a.िक.पता िक.पता", ""},
 		"signed":            {enforce, "िक NS x.|" + digest + "|@ RRSIG SOA" + signature, "", ""},
 		"only keys signed":  {enforce, "िक NS x.|@ RRSIG DNSKEY" + signature, "िक", ""},
 		"a false digest":    {enforce, digest + "|िक NS x.", "भारत. िक", "ZONEMD"},
@@ -96,25 +104,25 @@ func TestFilter(t *testing.T) {
 }
 
 func TestFilterAsksTheGoverningZone(t *testing.T) {
-	strict, trial := Rules{}.Under(inALabels("gov.िक.भारत.")), Rules{Actions: Actions{OnInvalid: Log}}.Under(inALabels("पता.भारत."))
-	s, left := filtered(t, "िक TXT x|gov.िक NS ns.ाग|ाग NS x.|ाख.gov.िक NS x.|ाख.पता NS x.|ाख NS x.", 100, nil, Rules{}.Under(DogriTLD), strict, trial)
+	strict, trial := judge.Rules{}.Under(inALabels("gov.िक.भारत.")), judge.Rules{Actions: judge.Actions{OnInvalid: judge.Log}}.Under(inALabels("पता.भारत."))
+	s, left := filtered(t, "िक TXT x|gov.िक NS ns.ाग|ाग NS x.|ाख.gov.िक NS x.|ाख.पता NS x.|ाख NS x.", 100, nil, judge.Rules{}.Under(judge.DogriTLD), strict, trial)
 	if left != inALabels("ाख.gov.िक ाख") || len(s.Withheld) != 2 || s.Withheld[0].Zone != strict.Name {
 		t.Errorf("left out %q as %v", left, s.Withheld)
 	}
 }
 
 func TestFilterOverTheLimit(t *testing.T) {
-	zone := Rules{}.Under(DogriTLD)
+	zone := judge.Rules{}.Under(judge.DogriTLD)
 	previous, _ := filtered(t, "िक NS x.|ाख NS x.", 2, nil, zone)
 	const records = "िक NS x.|ाख NS x.|ाग NS x.|ाघ NS x."
-	zone.Allow, _ = LoadAllowlist(entries(t, "ाख"), nil, nil, lists.Reader{}, nil)
+	zone.Allow, _ = judge.LoadAllowlist(bare("ाख"), nil, nil, lists.Reader{}, nil)
 	for _, c := range []struct {
 		limit    int
 		previous *Selection
 		left     string
 	}{{3, nil, "िक ाग ाघ"}, {2, previous, "िक"}, {2, nil, ""}} {
 		s, left := filtered(t, records, c.limit, c.previous, zone)
-		if left != inALabels(c.left) || s.OverLimit != (c.limit == 2) || s.Deserving != 3 {
+		if left != inALabels(c.left) || s.OverLimit != (c.limit == 2) || s.Candidates != 3 {
 			t.Errorf("with a limit of %d: left out %q, in %+v", c.limit, left, s)
 		}
 	}
@@ -124,13 +132,13 @@ func TestDependents(t *testing.T) {
 	const records = "क NS a.िक|क NS b.िक|क NS a.िक|ख NS x.example.|ख NS y.example.|ग NS ns.पत्ता|ग NS ns.पता|ख NS a.िक|" +
 		"िक NS a.िक|ाख NS a.िक|घ NS ns.कित्ताब|च NS ns.च|छ NS ."
 	want := strings.Split(inALabels("क.भारत. [a.िक.भारत. b.िक.भारत.] true zone:4|ग.भारत. [ns.पत्ता.भारत.] false zone:9|ख.भारत. [a.िक.भारत.] false zone:11"), "|")
-	for _, zones := range [][]string{{DogriTLD}, nil} {
+	for _, zones := range [][]string{{judge.DogriTLD}, nil} {
 		d := NewDependents(zones)
 		if err := zoneText(records).Read("zone", func(e lists.Entry) error { d.Add(e); return nil }); err != nil {
 			t.Fatal(err)
 		}
 		var got []string
-		for _, found := range d.Find([]*Zone{withJunior(Rules{Actions: Actions{OnInvalid: Log, OnCollision: Log}})}) {
+		for _, found := range d.Find([]*judge.Zone{withJunior(judge.Rules{Actions: judge.Actions{OnInvalid: judge.Log, OnCollision: judge.Log}})}) {
 			got = append(got, fmt.Sprint(found.Name, " ", found.Hosts, found.All, found.Place))
 		}
 		if !slices.Equal(got, want) {
@@ -140,13 +148,13 @@ func TestDependents(t *testing.T) {
 }
 
 func TestDependentsAcrossChunksAndFiles(t *testing.T) {
-	d := NewDependents([]string{DogriTLD})
+	d := NewDependents([]string{judge.DogriTLD})
 	const n = 30_000
 	for i := range n {
-		host := fmt.Sprintf("ns.host%d.%s", i, DogriTLD)
-		d.Add(lists.Entry{Name: fmt.Sprintf("name%d.%s", i, DogriTLD), Host: host, Place: textfile.Place{File: fmt.Sprint("file", i%3), Line: n - i}})
+		host := fmt.Sprintf("ns.host%d.%s", i, judge.DogriTLD)
+		d.Add(lists.Entry{Name: fmt.Sprintf("name%d.%s", i, judge.DogriTLD), Host: host, Place: textfile.Place{File: fmt.Sprint("file", i%3), Line: n - i}})
 	}
-	got := d.FindUnder(func(name string) bool { return name == "ns.host29999."+DogriTLD })
+	got := d.FindUnder(func(name string) bool { return name == "ns.host29999."+judge.DogriTLD })
 	if len(d.log.chunks) < 2 || fmt.Sprint(got) != "[name29999.भारत (name29999.xn--h2brj9c) at file2:1 loses all of its name servers: ns.host29999.भारत (ns.host29999.xn--h2brj9c)]" {
 		t.Errorf("got %v from %d chunks", got, len(d.log.chunks))
 	}
@@ -155,8 +163,8 @@ func TestDependentsAcrossChunksAndFiles(t *testing.T) {
 // BenchmarkDependentsMemory has the worst zone: every server is under another label of it.
 func BenchmarkDependentsMemory(b *testing.B) {
 	for b.Loop() {
-		d := NewDependents([]string{DogriTLD})
-		label := func(i int) string { return fmt.Sprintf("xn--%016x.%s", uint64(i)*0x9E3779B97F4A7C15, DogriTLD) }
+		d := NewDependents([]string{judge.DogriTLD})
+		label := func(i int) string { return fmt.Sprintf("xn--%016x.%s", uint64(i)*0x9E3779B97F4A7C15, judge.DogriTLD) }
 		for i := range 2_000_000 {
 			d.Add(lists.Entry{Name: label(i / 2), Host: fmt.Sprintf("ns%d.%s", i%2, label(i/2+7)), Place: textfile.Place{File: "zone", Line: i}})
 		}

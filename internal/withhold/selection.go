@@ -1,7 +1,9 @@
-package judge
+package withhold
 
 import (
 	"fmt"
+	"maps"
+	"slices"
 
 	"github.com/miekg/dns"
 
@@ -21,8 +23,8 @@ type Withheld struct {
 type Selection struct {
 	// Withheld is in the order of the names.
 	Withheld []Withheld
-	// Deserving counts the labels that would be withheld but for Signed and OverLimit.
-	Deserving int
+	// Candidates counts the labels that would be withheld but for Signed and OverLimit.
+	Candidates int
 	// Signed means that nothing is withheld, and OverLimit that nothing new is.
 	Signed, OverLimit bool
 	// Spared is the names that stay only because a zone needs them.
@@ -34,6 +36,14 @@ type Selection struct {
 
 	apex  string
 	names map[string]struct{}
+}
+
+// Names returns the canonical names of the withheld labels, or none for a nil selection.
+func (s *Selection) Names() []string {
+	if s == nil {
+		return nil
+	}
+	return slices.Sorted(maps.Keys(s.names))
 }
 
 // Withholds reports whether a canonical name is at or beneath a withheld label.

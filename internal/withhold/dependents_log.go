@@ -1,4 +1,4 @@
-package judge
+package withhold
 
 import (
 	"encoding/binary"
