@@ -56,7 +56,7 @@ func TestDefaults(t *testing.T) {
 	}
 	got[0].lines = nil
 	want := &Settings{
-		Zones: []string{bharat}, Reload: 30 * time.Second, LogRate: 100, MaxWithheld: 100,
+		Zones: []string{bharat}, Reload: 30 * time.Second, LogRate: 100, MaxWithheld: 100, MaxRemoved: 10,
 		Actions: judge.Actions{OnInvalid: judge.Refuse, OnVariant: judge.Refuse, OnCollision: judge.Pass},
 	}
 	if !reflect.DeepEqual(got[0], want) {
@@ -140,6 +140,13 @@ var mistakes = []struct {
 	{"idnpolicy {\non_invalid pass\n}", 2, `unknown action "pass"`},
 	{"idnpolicy {\ntransfers refuse 5\n}", 2, "only filter takes a maximum"},
 	{"idnpolicy {\ntransfers filter many\n}", 2, "give a whole number"},
+	{"idnpolicy {\nseniority_columns 1 2\n}", 2, "no use without seniority"},
+	{"idnpolicy {\nseniority_columns 1\n}", 2, "then that of the dates"},
+	{"idnpolicy {\nrelay store\n}", 2, "relay needs primary"},
+	{"idnpolicy {\nprimary 192.0.2.1\ntransfers pass\nrelay store\n}", 3, "write transfers filter"},
+	{"idnpolicy {\nmax_removed 5%\n}", 2, "no use without relay"},
+	{"idnpolicy {\nmax_removed 0.1\n}", 2, "write it like 10%"},
+	{"idnpolicy {\nmax_removed 101%\n}", 2, "write it like 10%"},
 	{"idnpolicy {\nvariants some\n}", 2, "use blocked or all"},
 	{"idnpolicy {\ncolumn 0\n}", 2, "column: "},
 }

@@ -50,7 +50,14 @@ type Settings struct {
 	Column     string
 	Primaries  []netip.AddrPort
 	PrimaryKey string
-	Ledger     string
+
+	Seniority, SeniorityColumns []string
+	Ledger                      string
+
+	// Relay is the directory of the relay's store. MaxRemoved is a percentage.
+	Relay        string
+	MaxRemoved   float64
+	DnstapSocket string
 
 	Transfers   Transfers
 	MaxWithheld int
@@ -67,6 +74,7 @@ func Defaults() *Settings {
 	return &Settings{
 		Actions:     judge.Actions{OnInvalid: judge.Refuse, OnVariant: judge.Refuse, OnCollision: judge.Pass},
 		MaxWithheld: DefaultMaxWithheld,
+		MaxRemoved:  10,
 		Reload:      30 * time.Second,
 		LogRate:     100,
 		lines:       map[string]textfile.Place{},
@@ -95,11 +103,13 @@ func (e *Error) Error() string { return e.Place.String() + " - " + e.Err.Error()
 func (e *Error) Unwrap() error { return e.Err }
 
 // NeedsDates reports whether seniority has to come from the dates in the lists.
-func (s *Settings) NeedsDates() bool { return s.JudgesJuniors() && s.Ledger == "" }
+func (s *Settings) NeedsDates() bool {
+	return s.JudgesJuniors() && s.Ledger == "" && len(s.Seniority) == 0
+}
 
 // ErrNoSeniority is the fault of an on_collision that nothing could ever trigger.
 var ErrNoSeniority = errors.New("on_collision needs to know which name was registered first; " +
-	`give a ledger, or registered lists that have a date column headed "Created"`)
+	`name the registry's export with seniority, or give a ledger, or registered lists that have a date column headed "Created"`)
 
 // checkTogether finds the settings of a Corefile that contradict each other.
 func (s *Settings) checkTogether() error {
@@ -108,6 +118,14 @@ func (s *Settings) checkTogether() error {
 		return s.At(errors.New("primary and registered both say where the registered names come from; keep one"), "primary")
 	case s.PrimaryKey != "" && len(s.Primaries) == 0:
 		return s.At(errors.New("primary_key has no use without primary; add the primary's address, or remove the key"), "primary_key")
+	case len(s.SeniorityColumns) > 0 && len(s.Seniority) == 0:
+		return s.At(errors.New("seniority_columns has no use without seniority; name the registry's export, or remove the columns"), "seniority_columns")
+	case s.Relay != "" && len(s.Primaries) == 0:
+		return s.At(errors.New("relay needs primary; add the address of the server that has the unsigned zone"), "relay")
+	case s.Relay != "" && s.Transfers != TransfersFilter:
+		return s.At(errors.New("relay filters the transfers; write transfers filter, or remove this line"), "transfers")
+	case s.Relay == "" && s.lines["max_removed"].Line > 0:
+		return s.At(errors.New("max_removed has no use without relay; add relay, or remove this line"), "max_removed")
 	case s.NeedsDates() && len(s.Registered) == 0:
 		return s.At(ErrNoSeniority, "on_collision")
 	}

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -49,26 +50,31 @@ const (
 const actionSyntax = "refuse|nxdomain|log"
 
 var table = map[string]setting{
-	"policy":       {strings.Join(judge.BuiltInNames(), "|") + "...", unlimited, notAPath, addPolicies, func(s *Settings) { s.BuiltIn = nil }},
-	"lgr":          files(func(s *Settings) *[]string { return &s.Rulesets }),
-	"variant_lgr":  files(func(s *Settings) *[]string { return &s.VariantRulesets }),
-	"variants":     onOrOff("blocked", "all", func(s *Settings) *bool { return &s.AllVariants }),
-	"labels":       onOrOff("registered", "all", func(s *Settings) *bool { return &s.AllLabels }),
-	"ascii":        onOrOff("pass", "check", func(s *Settings) *bool { return &s.CheckASCII }),
-	"allow":        {"NAME...", unlimited, notAPath, addAllowed, func(s *Settings) { s.Allowed = nil }},
-	"allow_file":   files(func(s *Settings) *[]string { return &s.AllowFiles }),
-	"on_invalid":   action(actionSyntax, func(s *Settings) *judge.Action { return &s.OnInvalid }),
-	"on_variant":   action(actionSyntax, func(s *Settings) *judge.Action { return &s.OnVariant }),
-	"on_collision": action("pass|log|refuse|nxdomain", func(s *Settings) *judge.Action { return &s.OnCollision }),
-	"registered":   files(func(s *Settings) *[]string { return &s.Registered }),
-	"column":       single("NAME|NUMBER", 1, notAPath, setColumn),
-	"primary":      {"ADDRESS...", unlimited, notAPath, addPrimaries, func(s *Settings) { s.Primaries = nil }},
-	"primary_key":  file(existingPath, func(s *Settings) *string { return &s.PrimaryKey }),
-	"ledger":       file(anyPath, func(s *Settings) *string { return &s.Ledger }),
-	"transfers":    single("pass|refuse|filter [MAX]", 2, notAPath, setTransfers),
-	"pause_file":   file(anyPath, func(s *Settings) *string { return &s.PauseFile }),
-	"reload":       single("DURATION", 1, notAPath, setReload),
-	"log_rate":     single("LINES_PER_SECOND", 1, notAPath, setLogRate),
+	"policy":            {strings.Join(judge.BuiltInNames(), "|") + "...", unlimited, notAPath, addPolicies, func(s *Settings) { s.BuiltIn = nil }},
+	"lgr":               files(func(s *Settings) *[]string { return &s.Rulesets }),
+	"variant_lgr":       files(func(s *Settings) *[]string { return &s.VariantRulesets }),
+	"variants":          onOrOff("blocked", "all", func(s *Settings) *bool { return &s.AllVariants }),
+	"labels":            onOrOff("registered", "all", func(s *Settings) *bool { return &s.AllLabels }),
+	"ascii":             onOrOff("pass", "check", func(s *Settings) *bool { return &s.CheckASCII }),
+	"allow":             {"NAME...", unlimited, notAPath, addAllowed, func(s *Settings) { s.Allowed = nil }},
+	"allow_file":        files(func(s *Settings) *[]string { return &s.AllowFiles }),
+	"on_invalid":        action(actionSyntax, func(s *Settings) *judge.Action { return &s.OnInvalid }),
+	"on_variant":        action(actionSyntax, func(s *Settings) *judge.Action { return &s.OnVariant }),
+	"on_collision":      action("pass|log|refuse|nxdomain", func(s *Settings) *judge.Action { return &s.OnCollision }),
+	"registered":        files(func(s *Settings) *[]string { return &s.Registered }),
+	"column":            single("NAME|NUMBER", 1, notAPath, setColumn),
+	"primary":           {"ADDRESS...", unlimited, notAPath, addPrimaries, func(s *Settings) { s.Primaries = nil }},
+	"primary_key":       file(existingPath, func(s *Settings) *string { return &s.PrimaryKey }),
+	"ledger":            file(anyPath, func(s *Settings) *string { return &s.Ledger }),
+	"seniority":         files(func(s *Settings) *[]string { return &s.Seniority }),
+	"seniority_columns": single("NAME DATE [HOLDER]", 3, notAPath, setSeniorityColumns),
+	"relay":             single("DIRECTORY", 1, anyPath, setRelay),
+	"max_removed":       single("PERCENT", 1, notAPath, setMaxRemoved),
+	"dnstap_socket":     file(anyPath, func(s *Settings) *string { return &s.DnstapSocket }),
+	"transfers":         single("pass|refuse|filter [MAX]", 2, notAPath, setTransfers),
+	"pause_file":        file(anyPath, func(s *Settings) *string { return &s.PauseFile }),
+	"reload":            single("DURATION", 1, notAPath, setReload),
+	"log_rate":          single("LINES_PER_SECOND", 1, notAPath, setLogRate),
 }
 
 // Set gives a setting these arguments, in place of any that it had.
@@ -163,6 +169,34 @@ func addAllowed(s *Settings, names []string) error {
 func setColumn(s *Settings, args []string) error {
 	s.Column = args[0]
 	return lists.CheckColumn(s.Column)
+}
+
+func setSeniorityColumns(s *Settings, columns []string) error {
+	if len(columns) < 2 {
+		return errors.New("give the column of the names, then that of the dates, and then that of the holders if there is one")
+	}
+	s.SeniorityColumns = columns
+	for _, column := range columns {
+		if err := lists.CheckColumn(column); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func setRelay(s *Settings, args []string) error {
+	s.Relay, s.Transfers = args[0], cmp.Or(s.Transfers, TransfersFilter)
+	return nil
+}
+
+func setMaxRemoved(s *Settings, args []string) (err error) {
+	// A bare 0.1 could mean a tenth.
+	number, hasSign := strings.CutSuffix(args[0], "%")
+	s.MaxRemoved, err = strconv.ParseFloat(number, 64)
+	if inRange := 0 <= s.MaxRemoved && s.MaxRemoved <= 100; err != nil || !inRange || !hasSign && strings.Contains(number, ".") {
+		return fmt.Errorf("%q is not a percentage; write it like 10%%, or 100%% for no limit", args[0])
+	}
+	return nil
 }
 
 func addPrimaries(s *Settings, addresses []string) error {

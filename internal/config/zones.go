@@ -59,6 +59,8 @@ func zonesWithin(arg string, served []string) ([]string, error) {
 // isKeyword catches "idnpolicy dogri", which would guard only a zone called dogri.
 func isKeyword(word string) bool {
 	_, isSetting := table[word]
+	// Zones of these names could be written without a dot before they became settings.
+	isSetting = isSetting && !slices.Contains([]string{"seniority", "seniority_columns", "relay", "max_removed", "dnstap_socket"}, word)
 	_, notPolicy := judge.BuiltIn(word)
 	return isSetting || notPolicy == nil || checkChoice("action", word, actionSyntax) == nil
 }

@@ -171,3 +171,15 @@ func BenchmarkDependentsMemory(b *testing.B) {
 		b.ReportMetric(float64(len(d.log.chunks)*chunkSize)/1e6, "MB")
 	}
 }
+
+func TestRemovesTooMany(t *testing.T) {
+	for _, c := range []struct {
+		removed, before int
+		percent         float64
+		want            bool
+	}{{100, 100, 0, false}, {101, 1009, 10, true}, {101, 1010, 10, false}, {5000, 5000, 100, false}, {251, 10_000, 2.5, true}} {
+		if got := RemovesTooMany(c.removed, c.before, c.percent); got != c.want {
+			t.Errorf("%+v: got %t", c, got)
+		}
+	}
+}
