@@ -10,6 +10,7 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/source"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/xfr"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonefile"
 )
 
@@ -82,9 +83,9 @@ func (s corefileSources) warnOfNoNames(zone, why string) {
 }
 
 func (s corefileSources) transfer(zones []string) (err error) {
-	var key *source.Key
+	var key *xfr.Key
 	if s.PrimaryKey != "" {
-		key, err = source.ReadKey(s.PrimaryKey)
+		key, err = xfr.ReadKey(s.PrimaryKey)
 		if err != nil {
 			return fmt.Errorf("%w; without the key, give the names with --registered", err)
 		}

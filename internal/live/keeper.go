@@ -11,13 +11,14 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/source"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/watch"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/xfr"
 )
 
 // A Keeper keeps the zones of one directive current, and owns every goroutine
 // that does so. Make it with NewKeeper, then call Connect, and then Run.
 type Keeper struct {
 	// Key is that of primary_key, or nil.
-	Key *source.Key
+	Key *xfr.Key
 
 	settings  *config.Settings
 	store     *Store
@@ -107,7 +108,7 @@ func (k *Keeper) addLists(ctx context.Context) error {
 // addPrimaries asks no primary. It only loads the labels that an earlier Corefile has left.
 func (k *Keeper) addPrimaries(ctx context.Context) (err error) {
 	if k.settings.PrimaryKey != "" {
-		k.Key, err = source.ReadKey(k.settings.PrimaryKey)
+		k.Key, err = xfr.ReadKey(k.settings.PrimaryKey)
 		if err != nil {
 			return err
 		}

@@ -12,6 +12,7 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/ledger"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/source"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/watch"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/xfr"
 )
 
 // A Store holds what must outlive a reload of the Corefile: the labels from
@@ -35,7 +36,7 @@ func NewStore(log Logger) *Store {
 }
 
 // upstream tells primaries apart by the key's name too, since that can pick a view.
-func (s *Store) upstream(addresses []netip.AddrPort, key *source.Key) *source.Upstream {
+func (s *Store) upstream(addresses []netip.AddrPort, key *xfr.Key) *source.Upstream {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	id := fmt.Sprint(addresses)

@@ -7,13 +7,14 @@ import (
 	"github.com/miekg/dns"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/xfr"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonefile"
 )
 
 // maxChangedLabels bounds the memory of an IXFR. A larger one is replaced by an AXFR.
 const maxChangedLabels = 1_000_000
 
-// An intake is the transferSink that gathers one transfer for a mirror. Nothing
+// An intake is the xfr.Sink that gathers one transfer for a mirror. Nothing
 // of it counts until the transfer has ended well.
 type intake struct {
 	zones   []string
@@ -34,7 +35,7 @@ func newIntake(ctx context.Context, seed maphash.Seed, zones []string, reader *r
 	}
 }
 
-func (in *intake) whole(rr dns.RR) error {
+func (in *intake) Whole(rr dns.RR) error {
 	if in.sets == nil {
 		in.begin()
 		in.sets = map[string]*tallySet{}
@@ -51,7 +52,7 @@ func (in *intake) whole(rr dns.RR) error {
 	})
 }
 
-func (in *intake) changed(rr dns.RR, added bool) error {
+func (in *intake) Changed(rr dns.RR, added bool) error {
 	return in.eachLabel(rr, func(zone, label string, t tally) error {
 		if !added {
 			t = t.negated()
@@ -61,7 +62,7 @@ func (in *intake) changed(rr dns.RR, added bool) error {
 		}
 		in.deltas[zone][label] = in.deltas[zone][label].plus(t)
 		if len(in.deltas[zone]) > maxChangedLabels {
-			return errMisfit
+			return xfr.ErrNeedsAXFR
 		}
 		return nil
 	})

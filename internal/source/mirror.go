@@ -10,6 +10,7 @@ import (
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/xfr"
 )
 
 // journalLength is how many transfers a reader may be behind, and still get changes.
@@ -63,11 +64,11 @@ func (m *mirror) zoneNames() []string {
 func (m *mirror) transferFrom(ctx context.Context, o offer, from *uint32, zones []string, reader *recordReader) (passed *position, err error) {
 	*reader = recordReader{zone: reader.zone, into: reader.into}
 	in := newIntake(ctx, m.seed, zones, reader)
-	serial, err := o.transfer(ctx, m.apex, from, in)
+	serial, err := o.Transfer(ctx, m.apex, from, in)
 	switch {
 	case err != nil:
 		return nil, err
-	case isNewer(o.serial, serial):
+	case xfr.IsNewer(o.Serial, serial):
 		return nil, errors.New("it sent an older serial than that of its SOA")
 	case in.sets == nil:
 		return nil, m.apply(serial, in.deltas)
@@ -94,11 +95,11 @@ func (m *mirror) apply(serial uint32, deltas map[string]map[string]tally) error 
 	defer m.mu.Unlock()
 	for zone, labels := range deltas {
 		if m.zones[zone].hasRoom(len(labels)) != nil {
-			return errMisfit
+			return xfr.ErrNeedsAXFR
 		}
 		for label, delta := range labels {
 			if !m.zones[zone].get(label).plus(delta).possible() {
-				return errMisfit
+				return xfr.ErrNeedsAXFR
 			}
 		}
 	}

@@ -8,13 +8,14 @@ import (
 	"strings"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/xfr"
 )
 
 // Primary is the Source that follows a zone by transfer.
 type Primary struct {
 	zone     string
 	upstream *Upstream
-	key      *Key
+	key      *xfr.Key
 	expected bool
 	notified signal
 	// at is how far the owner has been told.
@@ -25,7 +26,7 @@ type Primary struct {
 
 // NewPrimary follows a zone, with a key unless that is nil. If the zone is not
 // expected, one that the primaries refuse to answer for is ErrNoZone.
-func NewPrimary(zone string, upstream *Upstream, key *Key, expected bool) *Primary {
+func NewPrimary(zone string, upstream *Upstream, key *xfr.Key, expected bool) *Primary {
 	upstream.want(zone)
 	return &Primary{zone: zone, upstream: upstream, key: key, expected: expected, notified: newSignal(), silent: map[netip.AddrPort]bool{}}
 }

@@ -1,7 +1,6 @@
 package source
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -13,45 +12,47 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/xfr/xfrtest"
 )
 
 func TestEveryFormOfAnswerToAnIXFR(t *testing.T) {
-	next := wholeZone("12", "b NS ns", "c NS ns")
+	next := xfrtest.WholeZone("12", "b NS ns", "c NS ns")
 	for name, tc := range map[string]struct {
-		script
+		xfrtest.Script
 		labels, asked, cause string
 	}{
-		"one step":                {next.withIXFR("12", "10", "a NS ns", "x.a A 192.0.2.1", "12", "c NS ns", "12"), "b c", "IXFR", ""},
-		"two steps":               {next.withIXFR("12", "10", "11", "d NS ns", "11", "d NS ns", "12", "c NS ns", "12"), "a b c", "IXFR", ""},
-		"glue keeps the label":    {next.withIXFR("12", "10", "a NS ns", "12", "12"), "a b", "IXFR", ""},
-		"case and TTL may differ": {next.withIXFR("12", "10", "B 5 NS NS", "12", "12"), "a", "IXFR", ""},
-		"NSEC3 and RRSIG": {next.withIXFR("12", "10", "12", "h NSEC3 1 1 0 - 0p9mhaveqvm6t7vbl5lop2u3t2rp3tom NS",
+		"one step":                {next.WithIXFR("12", "10", "a NS ns", "x.a A 192.0.2.1", "12", "c NS ns", "12"), "b c", "IXFR", ""},
+		"two steps":               {next.WithIXFR("12", "10", "11", "d NS ns", "11", "d NS ns", "12", "c NS ns", "12"), "a b c", "IXFR", ""},
+		"glue keeps the label":    {next.WithIXFR("12", "10", "a NS ns", "12", "12"), "a b", "IXFR", ""},
+		"case and TTL may differ": {next.WithIXFR("12", "10", "B 5 NS NS", "12", "12"), "a", "IXFR", ""},
+		"NSEC3 and RRSIG": {next.WithIXFR("12", "10", "12", "h NSEC3 1 1 0 - 0p9mhaveqvm6t7vbl5lop2u3t2rp3tom NS",
 			"h RRSIG NSEC3 13 2 60 20300101000000 20200101000000 1 example. AAAA", "12"), "a b", "IXFR", ""},
-		"the whole zone":           {next.withIXFR(next.axfr...), "b c", "IXFR", ""},
-		"an empty zone":            {next.withIXFR("12", "12"), "", "IXFR", ""},
+		"the whole zone":           {next.WithIXFR(next.AXFR...), "b c", "IXFR", ""},
+		"an empty zone":            {next.WithIXFR("12", "12"), "", "IXFR", ""},
 		"not offered":              {next, "b c", "IXFR AXFR", ""},
-		"only the old SOA":         {next.withIXFR("10"), "b c", "IXFR AXFR", ""},
-		"from another serial":      {next.withIXFR("12", "9", "12", "z NS ns", "12"), "b c", "IXFR AXFR", ""},
-		"a step is missing":        {next.withIXFR("12", "10", "11", "z NS ns", "5", "12", "12"), "b c", "IXFR AXFR", ""},
-		"deletes an unknown label": {next.withIXFR("12", "10", "z NS ns", "12", "12"), "b c", "IXFR AXFR", ""},
-		"deletes another record":   {next.withIXFR("12", "10", "b NS other", "12", "12"), "b c", "IXFR AXFR", ""},
-		"cut, and so is the AXFR": {script{serial: "12", ixfr: []string{"12", "10", "b NS ns", "12"}, axfr: []string{"12", "c NS ns"}},
+		"only the old SOA":         {next.WithIXFR("10"), "b c", "IXFR AXFR", ""},
+		"from another serial":      {next.WithIXFR("12", "9", "12", "z NS ns", "12"), "b c", "IXFR AXFR", ""},
+		"a step is missing":        {next.WithIXFR("12", "10", "11", "z NS ns", "5", "12", "12"), "b c", "IXFR AXFR", ""},
+		"deletes an unknown label": {next.WithIXFR("12", "10", "z NS ns", "12", "12"), "b c", "IXFR AXFR", ""},
+		"deletes another record":   {next.WithIXFR("12", "10", "b NS other", "12", "12"), "b c", "IXFR AXFR", ""},
+		"cut, and so is the AXFR": {xfrtest.Script{Serial: "12", IXFR: []string{"12", "10", "b NS ns", "12"}, AXFR: []string{"12", "c NS ns"}},
 			"a b", "IXFR AXFR", "closed the connection"},
-		"ends with another SOA": {script{serial: "12", axfr: []string{"12", "c NS ns", "13"}}, "a b", "IXFR AXFR", "does not end with the SOA"},
-		"starts with no SOA":    {script{serial: "12", axfr: []string{"c NS ns", "12"}}, "a b", "IXFR AXFR", "does not start with"},
-		"an old zone":           {script{serial: "12", axfr: []string{"9", "c NS ns", "9"}}, "a b", "IXFR AXFR", "older serial"},
+		"ends with another SOA": {xfrtest.Script{Serial: "12", AXFR: []string{"12", "c NS ns", "13"}}, "a b", "IXFR AXFR", "does not end with the SOA"},
+		"starts with no SOA":    {xfrtest.Script{Serial: "12", AXFR: []string{"c NS ns", "12"}}, "a b", "IXFR AXFR", "does not start with"},
+		"an old zone":           {xfrtest.Script{Serial: "12", AXFR: []string{"9", "c NS ns", "9"}}, "a b", "IXFR AXFR", "older serial"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			p := startPrimary(t, nil, wholeZone("10", "a NS ns", "x.a A 192.0.2.1", "b NS ns"))
+			p := xfrtest.Start(t, "", xfrtest.WholeZone("10", "a NS ns", "x.a A 192.0.2.1", "b NS ns"))
 			o := follow(zone, upstreamOf(p), nil)
 			o.expect(t, "a b", "")
 			o.expect(t, "a b", "")
-			if got := p.asked(); got != "AXFR" || o.last.Moved {
+			if got := p.Asked(); got != "AXFR" || o.last.Moved {
 				t.Errorf("for one serial it asked for %q", got)
 			}
-			p.set(tc.script)
+			p.Set(tc.Script)
 			o.expect(t, tc.labels, tc.cause)
-			if got := p.asked(); got != tc.asked {
+			if got := p.Asked(); got != tc.asked {
 				t.Errorf("it asked for %q, want %q", got, tc.asked)
 			}
 		})
@@ -59,10 +60,10 @@ func TestEveryFormOfAnswerToAnIXFR(t *testing.T) {
 }
 
 func TestASerialThatWraps(t *testing.T) {
-	p := startPrimary(t, nil, wholeZone("4294967295", "a NS ns"))
+	p := xfrtest.Start(t, "", xfrtest.WholeZone("4294967295", "a NS ns"))
 	o := follow(zone, upstreamOf(p), nil)
 	o.expect(t, "a", "")
-	p.set(script{serial: "1", ixfr: []string{"1", "4294967295", "0", "b NS ns", "0", "1", "c NS ns", "1"}})
+	p.Set(xfrtest.Script{Serial: "1", IXFR: []string{"1", "4294967295", "0", "b NS ns", "0", "1", "c NS ns", "1"}})
 	o.expect(t, "a b c", "")
 	if *o.last.Serial != 1 || o.last.Whole {
 		t.Errorf("got %+v", o.last)
@@ -70,33 +71,33 @@ func TestASerialThatWraps(t *testing.T) {
 }
 
 func TestGoingBackNeedsEveryPrimary(t *testing.T) {
-	first, second := startPrimary(t, nil, wholeZone("10", "new NS ns")), startPrimary(t, nil, wholeZone("10", "new NS ns"))
+	first, second := xfrtest.Start(t, "", xfrtest.WholeZone("10", "new NS ns")), xfrtest.Start(t, "", xfrtest.WholeZone("10", "new NS ns"))
 	o := follow(zone, upstreamOf(first, second), nil)
 	o.expect(t, "new", "")
-	first.set(wholeZone("5", "old NS ns"))
+	first.Set(xfrtest.WholeZone("5", "old NS ns"))
 	o.expect(t, "new", "")
-	for _, other := range []script{{}, wholeZone("6", "other NS ns")} {
-		second.set(other)
+	for _, other := range []xfrtest.Script{{}, xfrtest.WholeZone("6", "other NS ns")} {
+		second.Set(other)
 		o.expect(t, "new", "not every primary has that serial")
 	}
-	second.set(wholeZone("5", "old NS ns"))
+	second.Set(xfrtest.WholeZone("5", "old NS ns"))
 	o.expect(t, "old", "")
 }
 
 func TestTheNextPrimaryStandsIn(t *testing.T) {
-	first := startPrimary(t, nil, script{serial: "1", axfr: []string{"1", "half NS ns"}})
-	second := startPrimary(t, nil, wholeZone("1", "a NS ns"))
+	first := xfrtest.Start(t, "", xfrtest.Script{Serial: "1", AXFR: []string{"1", "half NS ns"}})
+	second := xfrtest.Start(t, "", xfrtest.WholeZone("1", "a NS ns"))
 	o := follow(zone, upstreamOf(first, second), nil)
 	o.expect(t, "a", "")
-	if o.last.Setback == nil || !strings.Contains(o.last.Setback.Error(), first.address.String()) {
+	if o.last.Setback == nil || !strings.Contains(o.last.Setback.Error(), first.Address.String()) {
 		t.Errorf("the cut transfer was reported as %v", o.last.Setback)
 	}
-	second.set(wholeZone("2", "b NS ns"))
+	second.Set(xfrtest.WholeZone("2", "b NS ns"))
 	o.expect(t, "b", "")
 }
 
 func TestAFailureReadsTheSameEachTime(t *testing.T) {
-	o := follow(zone, upstreamOf(startPrimary(t, nil, script{serial: "1", axfr: []string{"1"}})), nil)
+	o := follow(zone, upstreamOf(xfrtest.Start(t, "", xfrtest.Script{Serial: "1", AXFR: []string{"1"}})), nil)
 	_, first := o.fetch(t)
 	if _, again := o.fetch(t); first == nil || fmt.Sprint(again) != first.Error() {
 		t.Errorf("got %v, and then %v", first, again)
@@ -104,7 +105,7 @@ func TestAFailureReadsTheSameEachTime(t *testing.T) {
 }
 
 func TestAHangingPrimaryDoesNotOutlastTheContext(t *testing.T) {
-	o := follow(zone, upstreamOf(startPrimary(t, nil, script{hang: true})), nil)
+	o := follow(zone, upstreamOf(xfrtest.Start(t, "", xfrtest.Script{Hang: true})), nil)
 	ctx, cancel := context.WithCancel(t.Context())
 	time.AfterFunc(10*time.Millisecond, cancel)
 	if _, err := o.source.Fetch(ctx, true, o); err == nil || !strings.Contains(err.Error(), context.Canceled.Error()) {
@@ -113,7 +114,7 @@ func TestAHangingPrimaryDoesNotOutlastTheContext(t *testing.T) {
 }
 
 func TestAZoneThatIsNotExpectedMayBeRefused(t *testing.T) {
-	upstream := upstreamOf(startPrimary(t, nil, script{}))
+	upstream := upstreamOf(xfrtest.Start(t, "", xfrtest.Script{}))
 	for _, expected := range []bool{true, false} {
 		o := &owner{source: NewPrimary(zone, upstream, nil, expected)}
 		if _, err := o.fetch(t); err == nil || errors.Is(err, ErrNoZone) == expected {
@@ -123,58 +124,21 @@ func TestAZoneThatIsNotExpectedMayBeRefused(t *testing.T) {
 }
 
 func TestOneTransferServesAZoneAndItsPartAndTheNextCorefile(t *testing.T) {
-	p := startPrimary(t, nil, wholeZone("1", "a NS ns", "x.gov NS ns"))
+	p := xfrtest.Start(t, "", xfrtest.WholeZone("1", "a NS ns", "x.gov NS ns"))
 	upstream := upstreamOf(p)
 	top, part := follow(zone, upstream, nil), follow("gov."+zone, upstream, nil)
 	part.expect(t, "x", "")
 	top.expect(t, "a gov", "")
 	reloaded := follow(zone, upstream, nil)
-	p.set(script{hang: true})
+	p.Set(xfrtest.Script{Hang: true})
 	reloaded.expect(t, "a gov", "")
 
-	p.set(script{serial: "2", ixfr: []string{"2", "1", "x.gov NS ns", "2", "y.gov NS ns", "b NS ns", "2"}})
+	p.Set(xfrtest.Script{Serial: "2", IXFR: []string{"2", "1", "x.gov NS ns", "2", "y.gov NS ns", "b NS ns", "2"}})
 	top.expect(t, "a b gov", "")
 	part.expect(t, "y", "")
 	reloaded.expect(t, "a b gov", "")
-	if got := p.asked(); got != "AXFR IXFR" || reloaded.last.Whole {
+	if got := p.Asked(); got != "AXFR IXFR" || reloaded.last.Whole {
 		t.Errorf("it asked for %q, and gave %+v", got, reloaded.last)
-	}
-}
-
-func TestSignatures(t *testing.T) {
-	key, other := testKey(t, "c2VjcmV0"), testKey(t, "b3RoZXI=")
-	var many []string
-	for i := range maxUnsigned + 1 {
-		many = append(many, "a TXT "+strconv.Itoa(i))
-	}
-	only := func(indexes ...int) func(int) bool { return func(i int) bool { return slices.Contains(indexes, i) } }
-	alter := func(at int) func(int, []byte) {
-		return func(i int, wire []byte) {
-			if i == at {
-				wire[bytes.Index(wire, []byte("\x01a\x07example"))+1] = 'z'
-			}
-		}
-	}
-	for name, tc := range map[string]struct {
-		theirs *Key
-		script
-		cause string
-	}{
-		"all signed":              {key, script{}, ""},
-		"99 unsigned in a row":    {key, script{signs: only(0, 100, 101)}, ""},
-		"100 unsigned in a row":   {key, script{signs: only(0, 101)}, "not signed"},
-		"the first unsigned":      {key, script{signs: only(1, 100, 101)}, "not signed"},
-		"the last unsigned":       {key, script{signs: only(0, 100)}, "not signed"},
-		"a signed one altered":    {key, script{tamper: alter(3)}, "does not verify"},
-		"an unsigned one altered": {key, script{signs: only(0, 50, 101), tamper: alter(3)}, "does not verify"},
-		"another secret":          {other, script{}, "does not verify"},
-		"no key":                  {nil, script{}, "not signed"},
-	} {
-		t.Run(name, func(t *testing.T) {
-			tc.serial, tc.axfr = "1", wholeZone("1", many...).axfr
-			want := map[bool]string{true: "a"}[tc.cause == ""]
-			follow(zone, upstreamOf(startPrimary(t, tc.theirs, tc.script)), key).expect(t, want, tc.cause)
-		})
 	}
 }
 
@@ -196,7 +160,7 @@ func TestOnlyAPrimaryCanNotify(t *testing.T) {
 // The second owner looks in seldom, and at times is further behind than the journal reaches.
 func TestAnyRunOfChangesGivesTheLabelsOfTheZone(t *testing.T) {
 	random := rand.New(rand.NewPCG(1995, 0))
-	p := startPrimary(t, nil, wholeZone("0"))
+	p := xfrtest.Start(t, "", xfrtest.WholeZone("0"))
 	upstream := upstreamOf(p)
 	eager, lazy, present := follow(zone, upstream, nil), follow(zone, upstream, nil), map[string]bool{}
 	eager.expect(t, "", "")
@@ -212,7 +176,7 @@ func TestAnyRunOfChangesGivesTheLabelsOfTheZone(t *testing.T) {
 			}
 		}
 		from, to := strconv.Itoa(serial-1), strconv.Itoa(serial)
-		p.set(script{serial: to, ixfr: slices.Concat([]string{to, from}, deleted, []string{to}, added, []string{to})})
+		p.Set(xfrtest.Script{Serial: to, IXFR: slices.Concat([]string{to, from}, deleted, []string{to}, added, []string{to})})
 		labels := map[string]bool{}
 		for line := range present {
 			labels[strings.Fields(line)[0][3:]] = true

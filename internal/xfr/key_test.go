@@ -1,4 +1,4 @@
-package source
+package xfr
 
 import (
 	"fmt"

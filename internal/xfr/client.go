@@ -1,4 +1,5 @@
-package source
+// Package xfr is the client of zone transfers (RFCs 1995 and 5936), with TSIG (RFC 8945).
+package xfr
 
 import (
 	"context"
@@ -21,41 +22,41 @@ const (
 	transferTimeout = time.Hour
 )
 
-// A client asks one primary, over TCP. It does not use dns.Transfer, which stops
+// A Client asks one primary, over TCP. It does not use dns.Transfer, which stops
 // an IXFR early across a wrap of the serial, and wants every message signed.
-type client struct {
-	address netip.AddrPort
-	key     *Key
+type Client struct {
+	Address netip.AddrPort
+	Key     *Key
 }
 
-// An rcodeError is an answer that says no.
-type rcodeError struct{ rcode, tsigError int }
+// An RcodeError is an answer that says no.
+type RcodeError struct{ Rcode, tsigError int }
 
-func (e rcodeError) Error() string {
+func (e RcodeError) Error() string {
 	switch {
 	case e.tsigError == dns.RcodeBadTime:
 		return "it answered BADTIME, so its clock and ours differ too much; correct the time on both servers"
 	case e.tsigError != 0:
 		return "it does not accept our key (" + dns.RcodeToString[e.tsigError] + "); give both servers the same name, algorithm and secret"
-	case e.rcode == dns.RcodeRefused || e.rcode == dns.RcodeNotAuth:
-		return "it answered " + dns.RcodeToString[e.rcode] + "; check that it has the zone, and allows transfers to our address and key"
+	case e.Rcode == dns.RcodeRefused || e.Rcode == dns.RcodeNotAuth:
+		return "it answered " + dns.RcodeToString[e.Rcode] + "; check that it has the zone, and allows transfers to our address and key"
 	}
-	return fmt.Sprintf("it answered with rcode %d %s", e.rcode, dns.RcodeToString[e.rcode])
+	return fmt.Sprintf("it answered with rcode %d %s", e.Rcode, dns.RcodeToString[e.Rcode])
 }
 
 // exchange sends a query, and passes each message of the answer to take until
 // that says it has the last. Until exchange returns nil, no message can be trusted.
-func (c client) exchange(ctx context.Context, query *dns.Msg, timeout time.Duration, take func(*dns.Msg) (last bool, err error)) error {
+func (c Client) exchange(ctx context.Context, query *dns.Msg, timeout time.Duration, take func(*dns.Msg) (last bool, err error)) error {
 	ctx, cancel := context.WithTimeout(ctx, transferTimeout)
 	defer cancel()
-	conn, err := (&net.Dialer{Timeout: answerTimeout}).DialContext(ctx, "tcp", c.address.String())
+	conn, err := (&net.Dialer{Timeout: answerTimeout}).DialContext(ctx, "tcp", c.Address.String())
 	if err != nil {
 		return plainError(ctx, err)
 	}
 	defer conn.Close()
 	defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
 
-	stream, signatures := dns.Conn{Conn: conn}, tsigStream{key: c.key}
+	stream, signatures := dns.Conn{Conn: conn}, tsigStream{key: c.Key}
 	query.RecursionDesired = false
 	wire, err := signatures.sign(query)
 	if err != nil {
@@ -98,14 +99,15 @@ func unpackReply(wire []byte, query *dns.Msg) (*dns.Msg, error) {
 	if reply.Rcode == dns.RcodeSuccess || reply.Rcode == dns.RcodeNameError && query.Question[0].Qtype == dns.TypeSOA {
 		return reply, nil
 	}
-	refusal := rcodeError{rcode: reply.Rcode}
+	refusal := RcodeError{Rcode: reply.Rcode}
 	if tsig := reply.IsTsig(); tsig != nil {
 		refusal.tsigError = int(tsig.Error)
 	}
 	return nil, refusal
 }
 
-var errSilent = errors.New("it did not answer in time")
+// ErrSilent means that the primary did not answer in time.
+var ErrSilent = errors.New("it did not answer in time")
 
 // plainError drops our own port from an error, which would make each one look new.
 func plainError(ctx context.Context, err error) error {
@@ -115,7 +117,7 @@ func plainError(ctx context.Context, err error) error {
 	case ctx.Err() != nil:
 		return ctx.Err()
 	case errors.Is(err, os.ErrDeadlineExceeded), isOp && op.Timeout():
-		return errSilent
+		return ErrSilent
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
 		return errors.New("it closed the connection before the end of its answer")
 	case isOp:

@@ -1,4 +1,4 @@
-package source
+package xfr
 
 import (
 	"context"
@@ -10,24 +10,18 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 )
 
-// isNewer compares serials by RFC 1982. Of two that are half the circle apart, neither is newer.
-func isNewer(serial, than uint32) bool { return int32(serial-than) > 0 }
+// IsNewer compares serials by RFC 1982. Of two that are half the circle apart, neither is newer.
+func IsNewer(serial, than uint32) bool { return int32(serial-than) > 0 }
 
-// A version is one state of the zone that a primary has.
-type version struct {
-	apex   string
-	serial uint32
+// A Version is one state of the zone that a primary has.
+type Version struct {
+	Apex   string
+	Serial uint32
 }
 
-// An offer is the version that one primary has.
-type offer struct {
-	client
-	version
-}
-
-// currentVersion asks which zone holds the name, and for its serial. A referral or an
+// Version asks which zone holds the name, and for its serial. A referral or an
 // alias gives no SOA, and then the parent is asked for.
-func (c client) currentVersion(ctx context.Context, zone string) (v version, err error) {
+func (c Client) Version(ctx context.Context, zone string) (v Version, err error) {
 	for name := zone; ; name = dnsname.Parent(name) {
 		var reply *dns.Msg
 		err := c.exchange(ctx, new(dns.Msg).SetQuestion(name, dns.TypeSOA), answerTimeout, func(m *dns.Msg) (bool, error) {
@@ -40,7 +34,7 @@ func (c client) currentVersion(ctx context.Context, zone string) (v version, err
 		for _, rr := range append(reply.Answer, reply.Ns...) {
 			owner := strings.ToLower(rr.Header().Name)
 			if soa, ok := rr.(*dns.SOA); ok && dnsname.IsSubDomain(owner, zone) {
-				return version{owner, soa.Serial}, nil
+				return Version{owner, soa.Serial}, nil
 			}
 		}
 		if name == dnsname.Root {
@@ -49,20 +43,20 @@ func (c client) currentVersion(ctx context.Context, zone string) (v version, err
 	}
 }
 
-// A transferSink takes the records of a transfer, which is of one form or the other.
-type transferSink interface {
-	// whole takes a record of the whole zone.
-	whole(dns.RR) error
-	// changed takes a record that was added or deleted.
-	changed(rr dns.RR, added bool) error
+// A Sink takes the records of a transfer, which is of one form or the other.
+type Sink interface {
+	// Whole takes a record of the whole zone.
+	Whole(dns.RR) error
+	// Changed takes a record that was added or deleted.
+	Changed(rr dns.RR, added bool) error
 }
 
-// errMisfit calls for an AXFR in place of an IXFR.
-var errMisfit = errors.New("its changes do not fit the zone that we have")
+// ErrNeedsAXFR calls for an AXFR in place of an IXFR.
+var ErrNeedsAXFR = errors.New("its changes do not fit the zone that we have")
 
-// transfer fetches a zone, by IXFR if there is a serial to start from, and returns
+// Transfer fetches a zone, by IXFR if there is a serial to start from, and returns
 // the serial that it ends at. An IXFR may be answered with the whole zone (RFC 1995).
-func (c client) transfer(ctx context.Context, apex string, from *uint32, sink transferSink) (uint32, error) {
+func (c Client) Transfer(ctx context.Context, apex string, from *uint32, sink Sink) (uint32, error) {
 	query := new(dns.Msg).SetAxfr(apex)
 	if from != nil {
 		query = new(dns.Msg).SetIxfr(apex, *from, dnsname.Root, dnsname.Root)
@@ -75,8 +69,8 @@ func (c client) transfer(ctx context.Context, apex string, from *uint32, sink tr
 			}
 		}
 		// A lone SOA that is no newer says that there are no changes, though we saw a newer serial.
-		if reader.state == atStart || reader.state == afterFirstSOA && from != nil && !isNewer(reader.first.Serial, *from) {
-			return false, errMisfit
+		if reader.state == atStart || reader.state == afterFirstSOA && from != nil && !IsNewer(reader.first.Serial, *from) {
+			return false, ErrNeedsAXFR
 		}
 		return reader.state == atEnd, nil
 	})
@@ -101,7 +95,7 @@ const (
 type transferReader struct {
 	apex  string
 	from  *uint32
-	sink  transferSink
+	sink  Sink
 	state transferState
 	first *dns.SOA
 	// reached is the serial that the changes so far lead to.
@@ -119,10 +113,10 @@ func (r *transferReader) read(rr dns.RR) error {
 	case atEnd:
 		return errors.New("the transfer goes on after its closing SOA")
 	case inDeletions, inAdditions:
-		return r.sink.changed(rr, r.state == inAdditions)
+		return r.sink.Changed(rr, r.state == inAdditions)
 	}
 	r.state = inWholeZone
-	return r.sink.whole(rr)
+	return r.sink.Whole(rr)
 }
 
 func (r *transferReader) readSOA(soa *dns.SOA) error {
@@ -132,14 +126,14 @@ func (r *transferReader) readSOA(soa *dns.SOA) error {
 	case r.state == afterFirstSOA && r.from != nil && soa.Serial == *r.from:
 		r.state = inDeletions
 	case r.state == afterFirstSOA && soa.Serial != r.first.Serial:
-		return errMisfit
+		return ErrNeedsAXFR
 	case r.state == afterFirstSOA, r.state == inWholeZone && soa.Serial == r.first.Serial:
 		r.state = atEnd
-		return r.sink.whole(soa)
+		return r.sink.Whole(soa)
 	case r.state == inDeletions:
 		r.reached, r.state = soa.Serial, inAdditions
 	case r.state == inAdditions && soa.Serial != r.reached:
-		return errMisfit
+		return ErrNeedsAXFR
 	case r.state == inAdditions && soa.Serial == r.first.Serial:
 		r.state = atEnd
 	case r.state == inAdditions:
