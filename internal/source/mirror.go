@@ -2,7 +2,6 @@ package source
 
 import (
 	"context"
-	"errors"
 	"hash/maphash"
 	"maps"
 	"slices"
@@ -59,21 +58,11 @@ func (m *mirror) zoneNames() []string {
 	return slices.Collect(maps.Keys(m.zones))
 }
 
-// transferFrom takes the offered version, by IXFR if there is a serial to start from.
-// If the answer is the whole zone, reader sees it, and passed is the position after it.
-func (m *mirror) transferFrom(ctx context.Context, o offer, from *uint32, zones []string, reader *recordReader) (passed *position, err error) {
-	*reader = recordReader{zone: reader.zone, into: reader.into}
-	in := newIntake(ctx, m.seed, zones, reader)
-	serial, err := o.Transfer(ctx, m.apex, from, in)
-	switch {
-	case err != nil:
-		return nil, err
-	case xfr.IsNewer(o.Serial, serial):
-		return nil, errors.New("it sent an older serial than that of its SOA")
-	case in.sets == nil:
-		return nil, m.apply(serial, in.deltas)
-	}
-	return new(m.replace(serial, in.sets)), nil
+// isDelegated reports whether the mirror has only a delegation of a zone that it has.
+func (m *mirror) isDelegated(zone string) bool {
+	m.mu.RLock()
+	defer m.mu.RUnlock()
+	return m.zones[zone].delegated
 }
 
 // replace takes in an AXFR.

@@ -13,22 +13,20 @@ import (
 
 // Primary is the Source that follows a zone by transfer.
 type Primary struct {
-	zone     string
-	upstream *Upstream
-	key      *xfr.Key
-	expected bool
-	notified signal
+	zone      string
+	upstream  *Upstream
+	primaries *xfr.Primaries
+	expected  bool
+	notified  signal
 	// at is how far the owner has been told.
 	at position
-	// silent holds the primaries that did not answer last time. They are asked last.
-	silent map[netip.AddrPort]bool
 }
 
 // NewPrimary follows a zone, with a key unless that is nil. If the zone is not
 // expected, one that the primaries refuse to answer for is ErrNoZone.
 func NewPrimary(zone string, upstream *Upstream, key *xfr.Key, expected bool) *Primary {
 	upstream.want(zone)
-	return &Primary{zone: zone, upstream: upstream, key: key, expected: expected, notified: newSignal(), silent: map[netip.AddrPort]bool{}}
+	return &Primary{zone: zone, upstream: upstream, primaries: xfr.NewPrimaries(zone, upstream.addresses, key), expected: expected, notified: newSignal()}
 }
 
 // Zones implements Source.
@@ -54,16 +52,21 @@ func (p *Primary) HasLabels() bool { return p.upstream.holderOf(p.zone) != nil }
 // Fetch implements Source. If all names are asked for and an earlier transfer
 // has brought them, it gives those, and notifies its owner to check the serial next.
 func (p *Primary) Fetch(ctx context.Context, all bool, into Receiver) (update Update, err error) {
-	r := refresh{zone: p.zone, upstream: p.upstream, key: p.key, silent: p.silent, reader: &recordReader{zone: p.zone, into: into}}
+	r, outcome := refresh{Primary: p, into: into}, xfr.Outcome{}
 	if all && p.HasLabels() {
 		p.notified.send()
-	} else if !r.run(ctx) {
-		if r.refusals == len(p.upstream.addresses) && !p.expected && !p.HasLabels() {
+	} else {
+		outcome = p.primaries.Refresh(ctx, &r)
+		switch {
+		case outcome.Current:
+			p.upstream.setHolder(p.zone, p.upstream.mirrorOf(outcome.Apex))
+		case outcome.Refused && !p.expected && !p.HasLabels():
 			return Update{}, fmt.Errorf("the primary refuses queries for it, so %w", ErrNoZone)
+		default:
+			return Update{}, outcome.Err
 		}
-		return Update{}, r.failure()
 	}
-	if r.transferred && len(p.upstream.addresses) > 1 {
+	if outcome.Transferred && len(p.upstream.addresses) > 1 {
 		p.notified.send() // a later primary may have a still newer version
 	}
 
@@ -71,7 +74,7 @@ func (p *Primary) Fetch(ctx context.Context, all bool, into Receiver) (update Up
 	changes, next, known := holder.changesSince(p.zone, p.at)
 	switch {
 	case r.passed != nil:
-		update.Whole, update.Warnings, next = true, r.reader.warnings(holder.apex, "the primary"), *r.passed
+		update.Whole, next = true, *r.passed
 	case known && !all:
 		update.Changes = changes
 	default:
@@ -81,7 +84,60 @@ func (p *Primary) Fetch(ctx context.Context, all bool, into Receiver) (update Up
 			return Update{}, err
 		}
 	}
-	update.Moved, update.Serial, update.Setback = next != p.at, new(next.serial), r.failure()
+	update.Moved, update.Serial, update.Setback = next != p.at, new(next.serial), outcome.Err
+	update.Delegated = holder.isDelegated(p.zone)
+	if update.Delegated && update.Whole {
+		update.Warnings = append(update.Warnings, onlyDelegated(p.zone, "the primary"))
+	}
+	if next.mirror == p.at.mirror && next.serial != p.at.serial && !xfr.IsNewer(next.serial, p.at.serial) {
+		update.Warnings = append(update.Warnings, fmt.Sprintf("Zone %s: the primary's serial went back from %d to %d, and its zone is now in force. "+
+			"If nobody meant to restore an older zone, check the primary", dnsname.Describe(p.zone), p.at.serial, next.serial))
+	}
 	p.at = next
 	return update, nil
+}
+
+// A refresh is the xfr.Copy of one Fetch. It transfers into the mirrors of the upstream.
+type refresh struct {
+	*Primary
+	into Receiver
+	// seen is where the mirror stood when its serial was last asked for.
+	seen position
+	// passed is set if into has been given the whole zone. It is the position after that.
+	passed *position
+}
+
+// Serial implements xfr.Copy.
+func (r *refresh) Serial(apex string) (serial uint32, has bool) {
+	r.seen, has = r.upstream.mirrorOf(apex).current(r.zone)
+	return r.seen.serial, has
+}
+
+// Take implements xfr.Copy.
+func (r *refresh) Take(ctx context.Context, offer xfr.Offer, from *uint32) error {
+	m := r.upstream.mirrorOf(offer.Apex)
+	select {
+	case m.turn <- struct{}{}:
+		defer func() { <-m.turn }()
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+	// Another source may have moved the mirror on while this one waited.
+	at, has := m.current(r.zone)
+	if has && at != r.seen && !xfr.IsNewer(offer.Serial, at.serial) {
+		return nil
+	}
+	sink := labelSink{ctx: ctx, seed: m.seed, apex: m.apex, zones: r.upstream.wantedWithin(m.apex), names: &nameReader{zone: r.zone, into: r.into}}
+	if from != nil {
+		from, sink.zones = &at.serial, m.zoneNames()
+	}
+	soa, err := offer.Fetch(ctx, from, &sink)
+	switch {
+	case err != nil:
+		return err
+	case sink.sets == nil:
+		return m.apply(soa.Serial(), sink.deltas)
+	}
+	r.passed = new(m.replace(soa.Serial(), sink.sets))
+	return nil
 }

@@ -29,7 +29,7 @@ func TestEveryFormOfAnswerToAnIXFR(t *testing.T) {
 		"NSEC3 and RRSIG": {next.WithIXFR("12", "10", "12", "h NSEC3 1 1 0 - 0p9mhaveqvm6t7vbl5lop2u3t2rp3tom NS",
 			"h RRSIG NSEC3 13 2 60 20300101000000 20200101000000 1 example. AAAA", "12"), "a b", "IXFR", ""},
 		"the whole zone":           {next.WithIXFR(next.AXFR...), "b c", "IXFR", ""},
-		"an empty zone":            {next.WithIXFR("12", "12"), "", "IXFR", ""},
+		"an empty zone":            {next.WithIXFR("12", "12"), "b c", "IXFR AXFR", ""},
 		"not offered":              {next, "b c", "IXFR AXFR", ""},
 		"only the old SOA":         {next.WithIXFR("10"), "b c", "IXFR AXFR", ""},
 		"from another serial":      {next.WithIXFR("12", "9", "12", "z NS ns", "12"), "b c", "IXFR AXFR", ""},
@@ -40,7 +40,7 @@ func TestEveryFormOfAnswerToAnIXFR(t *testing.T) {
 			"a b", "IXFR AXFR", "closed the connection"},
 		"ends with another SOA": {xfrtest.Script{Serial: "12", AXFR: []string{"12", "c NS ns", "13"}}, "a b", "IXFR AXFR", "does not end with the SOA"},
 		"starts with no SOA":    {xfrtest.Script{Serial: "12", AXFR: []string{"c NS ns", "12"}}, "a b", "IXFR AXFR", "does not start with"},
-		"an old zone":           {xfrtest.Script{Serial: "12", AXFR: []string{"9", "c NS ns", "9"}}, "a b", "IXFR AXFR", "older serial"},
+		"an old zone":           {xfrtest.Script{Serial: "12", AXFR: []string{"9", "@ NS ns", "9"}}, "a b", "IXFR AXFR", "older serial"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			p := xfrtest.Start(t, "", xfrtest.WholeZone("10", "a NS ns", "x.a A 192.0.2.1", "b NS ns"))

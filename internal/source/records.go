@@ -12,45 +12,51 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonefile"
 )
 
-// A recordReader turns the records of a transfer into the names of one zone.
-type recordReader struct {
+// registers reports whether a record of this type makes its owner a registered name.
+func registers(rrtype uint16) bool { return zonefile.Record{Type: rrtype}.Registers() }
+
+// A nameReader gives a Receiver the names in the records of a whole zone.
+type nameReader struct {
 	zone string
 	into Receiver
-	// owner is the last owner as the record spelled it, and name its canonical form.
-	owner, name string
+	// last is the owner of the last record.
+	last string
 	// cut is the longest name at or above the zone that has NS records.
 	cut string
 }
 
-func (r *recordReader) add(ctx context.Context, rr dns.RR) error {
-	if !zonefile.Registers(rr) {
+// add takes a record's owner, and the host if it is an NS record. Both are canonical.
+func (r *nameReader) add(ctx context.Context, owner, host string) error {
+	again := owner == r.last
+	if again && host == "" {
 		return nil
 	}
-	isNew := rr.Header().Name != r.owner
-	if isNew {
-		r.owner, r.name = rr.Header().Name, dnsname.OnTheWire(rr.Header().Name)
-	}
-	entry := lists.Entry{Name: r.name, Again: !isNew}
-	if ns, ok := rr.(*dns.NS); ok {
-		entry.Host = strings.ToLower(ns.Ns)
-		if len(r.name) > len(r.cut) && dnsname.IsSubDomain(r.name, r.zone) {
-			r.cut = r.name
-		}
-	} else if !isNew {
-		return nil
+	r.last = owner
+	if host != "" && len(owner) > len(r.cut) && dnsname.IsSubDomain(owner, r.zone) {
+		r.cut = owner
 	}
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	return r.into.Add(entry)
+	return r.into.Add(lists.Entry{Name: owner, Host: host, Again: again})
 }
 
-// warnings tells of a zone that is cut off from the transferred one, whose apex is given.
-func (r *recordReader) warnings(apex, holder string) []string {
-	if len(r.cut) <= len(apex) {
-		return nil
+// visitor returns add for the records of a backend.
+func (r *nameReader) visitor(ctx context.Context) func(dns.RR) error {
+	var spelling, owner string
+	return func(rr dns.RR) error {
+		if !registers(rr.Header().Rrtype) {
+			return nil
+		}
+		if rr.Header().Name != spelling {
+			spelling, owner = rr.Header().Name, dnsname.OnTheWire(rr.Header().Name)
+		}
+		host := ""
+		if ns, ok := rr.(*dns.NS); ok {
+			host = strings.ToLower(ns.Ns)
+		}
+		return r.add(ctx, owner, host)
 	}
-	return []string{onlyDelegated(r.zone, holder)}
 }
 
 func onlyDelegated(zone, holder string) string {

@@ -80,8 +80,8 @@ func (s *Served) readAll(ctx context.Context, into Receiver) (Update, error) {
 				dnsname.Describe(s.zone), backend.Name))
 			continue
 		}
-		reader := recordReader{zone: s.zone, into: into}
-		soa, err := backend.walk(s.zone, 0, func(rr dns.RR) error { return reader.add(ctx, rr) })
+		reader := nameReader{zone: s.zone, into: into}
+		soa, err := backend.walk(s.zone, 0, reader.visitor(ctx))
 		switch {
 		case errors.Is(err, ErrNoZone):
 			continue
@@ -93,7 +93,9 @@ func (s *Served) readAll(ctx context.Context, into Receiver) (Update, error) {
 		soas[i] = soa
 		if update.Serial == nil {
 			update.Serial = new(soa.Serial)
-			update.Warnings = append(update.Warnings, reader.warnings(soa.Hdr.Name, "the served zone")...)
+			if update.Delegated = len(reader.cut) > len(soa.Hdr.Name); update.Delegated {
+				update.Warnings = append(update.Warnings, onlyDelegated(s.zone, "the served zone"))
+			}
 		}
 		if !backend.FallsThrough {
 			break

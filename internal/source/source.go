@@ -59,6 +59,9 @@ type Update struct {
 	// then holds the difference, which may be none.
 	Moved bool
 	Changes
+	// Delegated is set, with Whole or Moved, if the source has only a parent's
+	// delegation of the zone. Its names are then mere glue.
+	Delegated bool
 	// Serial is that of the zone's SOA. It is nil if the names come from no zone.
 	Serial *uint32
 	// Warnings holds what the operator should know of this data.

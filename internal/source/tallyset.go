@@ -15,6 +15,8 @@ type tallySet struct {
 	// labels never forgets one. Those that have left have an empty tally, and count in departed.
 	labels   *labelset.Set
 	departed int
+	// delegated is set if the transferred zone has only a delegation of this one.
+	delegated bool
 }
 
 func newTallySet() *tallySet { return &tallySet{labels: labelset.New()} }

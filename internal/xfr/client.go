@@ -15,41 +15,45 @@ import (
 )
 
 const (
-	// answerTimeout is for connecting and for an SOA. silenceTimeout is for each
-	// message of a transfer, and transferTimeout for all of it.
+	// answerTimeout is for connecting and for a single answer, and transferTimeout for all of a transfer.
 	answerTimeout   = 5 * time.Second
-	silenceTimeout  = 15 * time.Second
 	transferTimeout = time.Hour
 )
 
-// A Client asks one primary, over TCP. It does not use dns.Transfer, which stops
-// an IXFR early across a wrap of the serial, and wants every message signed.
+// silenceTimeout is for each message of a transfer. Tests shorten it.
+var silenceTimeout = 15 * time.Second
+
+// A Client asks one server. It does not use dns.Transfer, which stops an IXFR
+// early across a wrap of the serial, and wants every message signed.
 type Client struct {
 	Address netip.AddrPort
-	Key     *Key
+	// Key signs what we send, and must sign the answers. It may be nil.
+	Key *Key
+	// Source is the address to send from. The zero value leaves it to the system.
+	Source netip.Addr
 }
 
-// An RcodeError is an answer that says no.
-type RcodeError struct{ Rcode, tsigError int }
+// An rcodeError is an answer that says no.
+type rcodeError struct{ rcode, tsigError int }
 
-func (e RcodeError) Error() string {
+func (e rcodeError) Error() string {
 	switch {
 	case e.tsigError == dns.RcodeBadTime:
 		return "it answered BADTIME, so its clock and ours differ too much; correct the time on both servers"
 	case e.tsigError != 0:
 		return "it does not accept our key (" + dns.RcodeToString[e.tsigError] + "); give both servers the same name, algorithm and secret"
-	case e.Rcode == dns.RcodeRefused || e.Rcode == dns.RcodeNotAuth:
-		return "it answered " + dns.RcodeToString[e.Rcode] + "; check that it has the zone, and allows transfers to our address and key"
+	case e.rcode == dns.RcodeRefused || e.rcode == dns.RcodeNotAuth:
+		return "it answered " + dns.RcodeToString[e.rcode] + "; check that it has the zone, and allows transfers to our address and key"
 	}
-	return fmt.Sprintf("it answered with rcode %d %s", e.Rcode, dns.RcodeToString[e.Rcode])
+	return fmt.Sprintf("it answered with rcode %d %s", e.rcode, dns.RcodeToString[e.rcode])
 }
 
 // exchange sends a query, and passes each message of the answer to take until
 // that says it has the last. Until exchange returns nil, no message can be trusted.
-func (c Client) exchange(ctx context.Context, query *dns.Msg, timeout time.Duration, take func(*dns.Msg) (last bool, err error)) error {
+func (c Client) exchange(ctx context.Context, network string, query *dns.Msg, timeout time.Duration, take func(*message) (last bool, err error)) error {
 	ctx, cancel := context.WithTimeout(ctx, transferTimeout)
 	defer cancel()
-	conn, err := (&net.Dialer{Timeout: answerTimeout}).DialContext(ctx, "tcp", c.Address.String())
+	conn, err := c.dial(ctx, network)
 	if err != nil {
 		return plainError(ctx, err)
 	}
@@ -58,25 +62,29 @@ func (c Client) exchange(ctx context.Context, query *dns.Msg, timeout time.Durat
 
 	stream, signatures := dns.Conn{Conn: conn}, tsigStream{key: c.Key}
 	query.RecursionDesired = false
-	wire, err := signatures.sign(query)
+	sent, err := signatures.sign(query)
 	if err != nil {
 		return err
 	}
 	_ = conn.SetDeadline(time.Now().Add(timeout))
-	if _, err := stream.Write(wire); err != nil {
+	if _, err := stream.Write(sent); err != nil {
 		return plainError(ctx, err)
 	}
+	buffer := make([]byte, dns.MaxMsgSize)
 	for last := false; !last; {
 		_ = conn.SetDeadline(time.Now().Add(timeout))
-		wire, err := stream.ReadMsgHeader(nil)
+		size, err := stream.Read(buffer)
 		if err != nil {
 			return plainError(ctx, err)
 		}
-		reply, err := unpackReply(wire, query)
+		reply, err := parseReply(buffer[:size], sent)
 		if err != nil {
 			return err
 		}
-		if err := signatures.verify(wire, reply); err != nil {
+		if err := refusal(reply, query); err != nil {
+			return err
+		}
+		if err := signatures.verify(reply); err != nil {
 			return err
 		}
 		last, err = take(reply)
@@ -87,27 +95,32 @@ func (c Client) exchange(ctx context.Context, query *dns.Msg, timeout time.Durat
 	return signatures.finish()
 }
 
-func unpackReply(wire []byte, query *dns.Msg) (*dns.Msg, error) {
-	reply := new(dns.Msg)
-	if err := reply.Unpack(wire); err != nil {
-		return nil, fmt.Errorf("it sent a malformed message: %w", err)
+func (c Client) dial(ctx context.Context, network string) (net.Conn, error) {
+	dialer, source := net.Dialer{Timeout: answerTimeout}, netip.AddrPortFrom(c.Source, 0)
+	switch {
+	case !c.Source.IsValid():
+	case network == "udp":
+		dialer.LocalAddr = net.UDPAddrFromAddrPort(source)
+	default:
+		dialer.LocalAddr = net.TCPAddrFromAddrPort(source)
 	}
-	if reply.Id != query.Id || !reply.Response {
-		return nil, errors.New("it sent a message that is not an answer to our query")
-	}
-	// A name that does not exist still tells which zone it would be in.
-	if reply.Rcode == dns.RcodeSuccess || reply.Rcode == dns.RcodeNameError && query.Question[0].Qtype == dns.TypeSOA {
-		return reply, nil
-	}
-	refusal := RcodeError{Rcode: reply.Rcode}
-	if tsig := reply.IsTsig(); tsig != nil {
-		refusal.tsigError = int(tsig.Error)
-	}
-	return nil, refusal
+	return dialer.DialContext(ctx, network, c.Address.String())
 }
 
-// ErrSilent means that the primary did not answer in time.
-var ErrSilent = errors.New("it did not answer in time")
+// refusal returns an rcodeError if the reply says no.
+func refusal(reply *message, query *dns.Msg) error {
+	// A name that does not exist still tells which zone it would be in.
+	if reply.rcode == dns.RcodeSuccess || reply.rcode == dns.RcodeNameError && query.Question[0].Qtype == dns.TypeSOA {
+		return nil
+	}
+	err := rcodeError{rcode: reply.rcode}
+	if reply.tsig != nil {
+		err.tsigError = int(reply.tsig.Error)
+	}
+	return err
+}
+
+var errSilent = errors.New("it did not answer in time")
 
 // plainError drops our own port from an error, which would make each one look new.
 func plainError(ctx context.Context, err error) error {
@@ -117,7 +130,7 @@ func plainError(ctx context.Context, err error) error {
 	case ctx.Err() != nil:
 		return ctx.Err()
 	case errors.Is(err, os.ErrDeadlineExceeded), isOp && op.Timeout():
-		return ErrSilent
+		return errSilent
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
 		return errors.New("it closed the connection before the end of its answer")
 	case isOp:

@@ -30,11 +30,9 @@ type Key struct {
 // Secret returns the secret in base64. It must never reach a log or an error.
 func (k *Key) Secret() string { return *k.secret }
 
-func (k *Key) mac(data []byte) []byte {
-	secret, _ := base64.StdEncoding.DecodeString(*k.secret) // ReadKey has tried it
-	sum := hmac.New(algorithms[k.Algorithm], secret)
-	sum.Write(data)
-	return sum.Sum(nil)
+func (k *Key) newHMAC() hash.Hash {
+	secret, _ := base64.StdEncoding.DecodeString(*k.secret) // NewKey has tried it
+	return hmac.New(algorithms[k.Algorithm], secret)
 }
 
 var algorithms = map[string]func() hash.Hash{
@@ -75,15 +73,29 @@ func parseKey(text io.Reader, path string) (*Key, error) {
 		}
 	}
 	name, algorithm, secret := fields["name"], fields["algorithm"], fields["secret"]
-	key := &Key{Name: dns.CanonicalName(name.value), Algorithm: dns.CanonicalName(algorithm.value), Spelling: dns.Fqdn(name.value), secret: &secret.value}
-	if _, ok := dns.IsDomainName(key.Name); !ok || strings.Contains(name.value, secret.value) {
-		return nil, fmt.Errorf("%s: the key's name is not a domain name; %s", name.Place, makeAKey)
+	key, err := NewKey(name.value, algorithm.value, secret.value)
+	if fault, ok := errors.AsType[keyError](err); ok {
+		return nil, fmt.Errorf("%s: %w", fields[fault.part].Place, err)
+	}
+	return key, err
+}
+
+// A keyError says what is wrong with one part of a key.
+type keyError struct{ part, fault string }
+
+func (e keyError) Error() string { return "the key's " + e.part + " " + e.fault }
+
+// NewKey takes the secret in base64.
+func NewKey(name, algorithm, secret string) (*Key, error) {
+	key := &Key{Name: dns.CanonicalName(name), Algorithm: dns.CanonicalName(algorithm), Spelling: dns.Fqdn(name), secret: &secret}
+	if _, ok := dns.IsDomainName(key.Name); !ok || strings.Contains(name, secret) {
+		return nil, keyError{"name", "is not a domain name; " + makeAKey}
 	}
 	if algorithms[key.Algorithm] == nil {
-		return nil, fmt.Errorf("%s: the key's algorithm is not supported; use hmac-sha256, hmac-sha384, hmac-sha512, hmac-sha224 or hmac-sha1", algorithm.Place)
+		return nil, keyError{"algorithm", "is not supported; use hmac-sha256, hmac-sha384, hmac-sha512, hmac-sha224 or hmac-sha1"}
 	}
-	if _, err := base64.StdEncoding.DecodeString(secret.value); err != nil {
-		return nil, fmt.Errorf("%s: the key's secret is not base64, or is cut short; copy the file again", secret.Place)
+	if _, err := base64.StdEncoding.DecodeString(secret); err != nil {
+		return nil, keyError{"secret", "is not base64, or is cut short; copy the file again"}
 	}
 	return key, nil
 }

@@ -63,7 +63,7 @@ func FuzzKeyFile(f *testing.F) {
 		if err != nil && (!strings.HasPrefix(err.Error(), "key:") || strings.Contains(err.Error(), secret[2:8])) {
 			t.Fatalf("got %v", err)
 		}
-		if err == nil && len(key.mac(nil)) < 20 {
+		if err == nil && key.newHMAC().Size() < 20 {
 			t.Fatalf("the key %v cannot sign", key)
 		}
 	})

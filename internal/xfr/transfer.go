@@ -3,7 +3,6 @@ package xfr
 import (
 	"context"
 	"errors"
-	"strings"
 
 	"github.com/miekg/dns"
 
@@ -21,63 +20,67 @@ type Version struct {
 
 // Version asks which zone holds the name, and for its serial. A referral or an
 // alias gives no SOA, and then the parent is asked for.
-func (c Client) Version(ctx context.Context, zone string) (v Version, err error) {
+func (c Client) Version(ctx context.Context, zone string) (Version, error) {
 	for name := zone; ; name = dnsname.Parent(name) {
-		var reply *dns.Msg
-		err := c.exchange(ctx, new(dns.Msg).SetQuestion(name, dns.TypeSOA), answerTimeout, func(m *dns.Msg) (bool, error) {
-			reply = m
-			return true, nil
+		var found Version
+		err := c.exchange(ctx, "tcp", new(dns.Msg).SetQuestion(name, dns.TypeSOA), answerTimeout, func(m *message) (bool, error) {
+			return true, m.eachRecord(m.additionals, func(r Record) error {
+				if owner := dnsname.FromWire(r.Owner); found.Apex == "" && r.Type == dns.TypeSOA && dnsname.IsSubDomain(owner, zone) {
+					found = Version{owner, r.Serial()}
+				}
+				return nil
+			})
 		})
-		if err != nil {
-			return v, err
-		}
-		for _, rr := range append(reply.Answer, reply.Ns...) {
-			owner := strings.ToLower(rr.Header().Name)
-			if soa, ok := rr.(*dns.SOA); ok && dnsname.IsSubDomain(owner, zone) {
-				return Version{owner, soa.Serial}, nil
-			}
-		}
-		if name == dnsname.Root {
-			return v, errors.New("it has no SOA for the zone")
+		switch {
+		case err != nil:
+			return Version{}, err
+		case found.Apex != "":
+			return found, nil
+		case name == dnsname.Root:
+			return Version{}, errors.New("it has no SOA for the zone")
 		}
 	}
 }
 
-// A Sink takes the records of a transfer, which is of one form or the other.
+// A Sink takes the records of a transfer, by one method or the other. It gets neither the
+// apex's SOA nor records outside the zone, and may get a record twice. A record is valid
+// only during the call, and none can be trusted until the transfer has ended well.
 type Sink interface {
-	// Whole takes a record of the whole zone.
-	Whole(dns.RR) error
+	// Whole takes a record of the whole zone. A good transfer of that form has at least one.
+	Whole(Record) error
 	// Changed takes a record that was added or deleted.
-	Changed(rr dns.RR, added bool) error
+	Changed(r Record, added bool) error
 }
 
-// ErrNeedsAXFR calls for an AXFR in place of an IXFR.
+// ErrNeedsAXFR calls for an AXFR in place of an IXFR. A Sink may return it too.
 var ErrNeedsAXFR = errors.New("its changes do not fit the zone that we have")
 
 // Transfer fetches a zone, by IXFR if there is a serial to start from, and returns
-// the serial that it ends at. An IXFR may be answered with the whole zone (RFC 1995).
-func (c Client) Transfer(ctx context.Context, apex string, from *uint32, sink Sink) (uint32, error) {
+// the SOA that it ends at. An IXFR may be answered with the whole zone (RFC 1995).
+func (c Client) Transfer(ctx context.Context, apex string, from *uint32, sink Sink) (soa Record, err error) {
 	query := new(dns.Msg).SetAxfr(apex)
 	if from != nil {
 		query = new(dns.Msg).SetIxfr(apex, *from, dnsname.Root, dnsname.Root)
 	}
-	reader := transferReader{apex: apex, from: from, sink: sink}
-	err := c.exchange(ctx, query, silenceTimeout, func(m *dns.Msg) (bool, error) {
-		for _, rr := range m.Answer {
-			if err := reader.read(rr); err != nil {
-				return false, err
-			}
+	reader := transferReader{from: from, sink: sink}
+	reader.apex, err = wireName(apex)
+	if err != nil {
+		return Record{}, err
+	}
+	err = c.exchange(ctx, "tcp", query, silenceTimeout, func(m *message) (bool, error) {
+		if err := m.eachRecord(m.authorities, reader.read); err != nil {
+			return false, err
 		}
 		// A lone SOA that is no newer says that there are no changes, though we saw a newer serial.
-		if reader.state == atStart || reader.state == afterFirstSOA && from != nil && !IsNewer(reader.first.Serial, *from) {
+		if reader.state == atStart || reader.state == afterFirstSOA && from != nil && !IsNewer(reader.first.Serial(), *from) {
 			return false, ErrNeedsAXFR
 		}
 		return reader.state == atEnd, nil
 	})
 	if err != nil {
-		return 0, err
+		return Record{}, err
 	}
-	return reader.first.Serial, nil
+	return reader.first, nil
 }
 
 type transferState int
@@ -93,48 +96,54 @@ const (
 
 // A transferReader follows the SOAs that give a transfer its form.
 type transferReader struct {
-	apex  string
+	apex  []byte
 	from  *uint32
 	sink  Sink
 	state transferState
-	first *dns.SOA
+	first Record
 	// reached is the serial that the changes so far lead to.
 	reached uint32
+	// hasNS is set once the whole zone has shown an NS record at its apex.
+	hasNS bool
 }
 
-func (r *transferReader) read(rr dns.RR) error {
-	soa, isSOA := rr.(*dns.SOA)
-	if isSOA && strings.EqualFold(soa.Hdr.Name, r.apex) {
-		return r.readSOA(soa)
-	}
-	switch r.state {
-	case atStart:
-		return errors.New("the transfer does not start with the zone's SOA")
-	case atEnd:
-		return errors.New("the transfer goes on after its closing SOA")
-	case inDeletions, inAdditions:
-		return r.sink.Changed(rr, r.state == inAdditions)
-	}
-	r.state = inWholeZone
-	return r.sink.Whole(rr)
-}
-
-func (r *transferReader) readSOA(soa *dns.SOA) error {
+func (r *transferReader) read(record Record) error {
+	within := isWithin(r.apex, record.Owner)
+	atApex := within && len(record.Owner) == len(r.apex)
 	switch {
+	case atApex && record.Type == dns.TypeSOA:
+		return r.readSOA(record)
 	case r.state == atStart:
-		r.first, r.state = soa, afterFirstSOA
-	case r.state == afterFirstSOA && r.from != nil && soa.Serial == *r.from:
+		return errors.New("the transfer does not start with the zone's SOA")
+	case r.state == atEnd:
+		return errors.New("the transfer goes on after its closing SOA")
+	case !within:
+		return nil
+	case r.state == inDeletions, r.state == inAdditions:
+		return r.sink.Changed(record, r.state == inAdditions)
+	}
+	r.state, r.hasNS = inWholeZone, r.hasNS || atApex && record.Type == dns.TypeNS
+	return r.sink.Whole(record)
+}
+
+func (r *transferReader) readSOA(soa Record) error {
+	switch serial := soa.Serial(); {
+	case r.state == atStart:
+		r.first, r.state = soa.Clone(), afterFirstSOA
+	case r.state == afterFirstSOA && r.from != nil && serial == *r.from:
 		r.state = inDeletions
-	case r.state == afterFirstSOA && soa.Serial != r.first.Serial:
+	case r.state == afterFirstSOA && serial != r.first.Serial():
 		return ErrNeedsAXFR
-	case r.state == afterFirstSOA, r.state == inWholeZone && soa.Serial == r.first.Serial:
+	case r.state == afterFirstSOA, r.state == inWholeZone && serial == r.first.Serial():
+		if !r.hasNS {
+			return errors.New("the zone has no NS record at its apex, so it cannot be whole")
+		}
 		r.state = atEnd
-		return r.sink.Whole(soa)
 	case r.state == inDeletions:
-		r.reached, r.state = soa.Serial, inAdditions
-	case r.state == inAdditions && soa.Serial != r.reached:
+		r.reached, r.state = serial, inAdditions
+	case r.state == inAdditions && serial != r.reached:
 		return ErrNeedsAXFR
-	case r.state == inAdditions && soa.Serial == r.first.Serial:
+	case r.state == inAdditions && serial == r.first.Serial():
 		r.state = atEnd
 	case r.state == inAdditions:
 		r.state = inDeletions

@@ -7,8 +7,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/miekg/dns"
-
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/xfr/xfrtest"
 )
 
@@ -21,13 +19,13 @@ func must(tb testing.TB, err error) {
 
 type discard struct{}
 
-func (discard) Whole(dns.RR) error         { return nil }
-func (discard) Changed(dns.RR, bool) error { return nil }
+func (discard) Whole(Record) error         { return nil }
+func (discard) Changed(Record, bool) error { return nil }
 
 func TestSignatures(t *testing.T) {
 	const key, other = "secret", "other"
 	var many []string
-	for i := range maxUnsigned + 1 {
+	for i := range maxUnsigned {
 		many = append(many, "a TXT "+strconv.Itoa(i))
 	}
 	only := func(indexes ...int) func(int) bool { return func(i int) bool { return slices.Contains(indexes, i) } }
@@ -55,7 +53,7 @@ func TestSignatures(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			tc.Serial, tc.AXFR = "1", xfrtest.WholeZone("1", many...).AXFR
-			client := Client{xfrtest.Start(t, tc.theirs, tc.Script).Address, testKey(t, "c2VjcmV0")}
+			client := Client{Address: xfrtest.Start(t, tc.theirs, tc.Script).Address, Key: testKey(t, "c2VjcmV0")}
 			_, err := client.Transfer(t.Context(), xfrtest.Zone, nil, discard{})
 			if (err == nil) != (tc.cause == "") || err != nil && !strings.Contains(err.Error(), tc.cause) {
 				t.Errorf("got %v, want %q", err, tc.cause)

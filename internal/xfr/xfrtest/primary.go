@@ -48,9 +48,9 @@ type Script struct {
 	Hang   bool
 }
 
-// WholeZone is the script of a primary that offers only AXFR.
+// WholeZone is the script of a primary that offers only AXFR. It adds the SOA and an NS record at the apex.
 func WholeZone(serial string, lines ...string) Script {
-	return Script{Serial: serial, AXFR: slices.Concat([]string{serial}, lines, []string{serial})}
+	return Script{Serial: serial, AXFR: slices.Concat([]string{serial, "@ NS ns.other."}, lines, []string{serial})}
 }
 
 // WithIXFR adds the answer to an IXFR.
