@@ -23,35 +23,64 @@ func CheckColumn(text string) error {
 	return nil
 }
 
-// chosenLayout finds the column that the operator gave. A plain list has no columns
-// to choose from, so that one setting can serve files of several forms.
-func chosenLayout(column string, sample []textfile.Line) (l layout, isTable bool, err error) {
+// choose finds the column that the operator gave. A plain list has no columns to
+// choose from, so that one setting can serve files of several forms.
+func (l *layout) choose(column string, sample []textfile.Line) (isTable bool, err error) {
 	if err := CheckColumn(column); err != nil {
-		return l, false, err
+		return false, err
 	}
 	column = strings.TrimSpace(column)
 	position, err := strconv.Atoi(column)
 	byNumber := err == nil
 	if !byNumber {
-		if l, found, err := layoutByHeading(column, sample); found {
-			return l, true, err
+		if found, err := l.chooseByHeading(column, sample); found {
+			return true, err
 		}
 	}
-	delimiter := findDelimiter(sample)
-	if delimiter == noDelimiter {
-		delimiter = commonDelimiter(sample)
+	if l.delimiter = findDelimiter(sample); l.delimiter == noDelimiter {
+		l.delimiter = commonDelimiter(sample)
 	}
-	rows := sampleRows(sample, delimiter)
-	switch {
-	case delimiter == noDelimiter || len(rows) == 0:
-		return l, false, nil
-	case !byNumber:
-		header := rows[max(findHeader(rows, isWide(rows)), 0)]
-		return l, true, fmt.Errorf("no column has the heading %s; line %d has %s", textfile.Quote(column), header.line, textfile.Quote(strings.Join(header.cells, ", ")))
-	case !slices.ContainsFunc(rows, func(r row) bool { return len(r.cells) >= position }):
-		return l, true, fmt.Errorf("the table has no column %d; the first column is 1", position)
+	rows := sampleRows(sample, l.delimiter)
+	if l.delimiter == noDelimiter || len(rows) == 0 {
+		return false, nil
 	}
-	return layoutByNumber(position-1, rows, delimiter), true, nil
+	if !byNumber {
+		return true, l.noSuchHeading(column, rows[max(findHeader(rows, isWide(rows)), 0)])
+	}
+	if err := l.checkPosition(position, rows); err != nil {
+		return true, err
+	}
+	l.chooseByNumber(position-1, rows)
+	return true, nil
+}
+
+func (l *layout) checkPosition(position int, rows []row) error {
+	if slices.ContainsFunc(rows, func(r row) bool { return len(r.cells) >= position }) {
+		return nil
+	}
+	return fmt.Errorf("the table has no column %d; the first column is 1; %s", position, l.remedy())
+}
+
+func (l *layout) noSuchHeading(heading string, header row) error {
+	if l.private {
+		return fmt.Errorf("no column has the heading %s; %s", textfile.Quote(heading), l.remedy())
+	}
+	return fmt.Errorf("no column has the heading %s; line %d has %s", textfile.Quote(heading), header.line, textfile.Quote(strings.Join(header.cells, ", ")))
+}
+
+func isHeading(heading string) func(cell string) bool {
+	return func(cell string) bool { return cell != "" && headingWord(cell) == headingWord(heading) }
+}
+
+func (l *layout) indexOfHeading(heading string, header row) (int, error) {
+	index := slices.IndexFunc(header.cells, isHeading(heading))
+	if index < 0 {
+		return 0, l.noSuchHeading(heading, header)
+	}
+	if slices.ContainsFunc(header.cells[index+1:], isHeading(heading)) {
+		return 0, fmt.Errorf("two columns have the heading %s, so give a number; %s", textfile.Quote(heading), l.remedy())
+	}
+	return index, nil
 }
 
 // commonDelimiter finds a delimiter that most lines have, whatever is between them.
@@ -65,31 +94,29 @@ func commonDelimiter(sample []textfile.Line) byte {
 	return best
 }
 
-func layoutByHeading(heading string, sample []textfile.Line) (l layout, found bool, err error) {
-	isHeading := func(cell string) bool { return cell != "" && headingWord(cell) == headingWord(heading) }
+func (l *layout) chooseByHeading(heading string, sample []textfile.Line) (found bool, err error) {
 	for _, delimiter := range slices.Concat([]byte{findDelimiter(sample)}, delimiters) {
 		rows := sampleRows(sample, delimiter)
 		wide := isWide(rows)
-		at := slices.IndexFunc(rows, func(r row) bool { return slices.ContainsFunc(r.cells, isHeading) && (r.filled() > 1 || !wide) })
+		at := slices.IndexFunc(rows, func(r row) bool { return slices.ContainsFunc(r.cells, isHeading(heading)) && (r.filled() > 1 || !wide) })
 		// Only a title can be above the header of a plain list.
 		if at < 0 || !wide && slices.ContainsFunc(rows[:at], func(r row) bool { return !isTitle(r, rows[at]) }) {
 			continue
 		}
-		header := rows[at]
-		index := slices.IndexFunc(header.cells, isHeading)
-		if slices.ContainsFunc(header.cells[index+1:], isHeading) {
-			return l, true, fmt.Errorf("two columns have the heading %s; give the number of the column to column or --column", textfile.Quote(heading))
+		index, err := l.indexOfHeading(heading, rows[at])
+		if err != nil {
+			return true, err
 		}
-		l = layout{delimiter: delimiter, header: header, above: rows[:at], columns: []int{index}, chosen: true}
-		l.likeness = survey(index, header, rows[at+1:], false).usual
+		l.delimiter, l.header, l.above, l.columns, l.chosen = delimiter, rows[at], rows[:at], []int{index}, true
+		l.likeness = survey(index, l.header, rows[at+1:], false).usual
 		l.keepNamesAbove()
-		return l, true, nil
+		return true, nil
 	}
-	return l, false, nil
+	return false, nil
 }
 
-func layoutByNumber(index int, rows []row, delimiter byte) layout {
-	l := layout{delimiter: delimiter, columns: []int{index}, chosen: true}
+func (l *layout) chooseByNumber(index int, rows []row) {
+	l.columns, l.chosen = []int{index}, true
 	wide := isWide(rows)
 	var data []row
 	if at := findHeader(rows, wide); at >= 0 {
@@ -105,7 +132,6 @@ func layoutByNumber(index int, rows []row, delimiter byte) layout {
 	}
 	l.likeness = survey(index, l.header, data, false).usual
 	l.keepNamesAbove()
-	return l
 }
 
 // isUnknownHeader reports whether the first row differs from the next as a header

@@ -10,8 +10,6 @@ import (
 
 const chooseTheColumn = "say which column has the names, with the setting column or the flag --column"
 
-var errNoColumn = errors.New("no column seems to have domain names; " + chooseTheColumn)
-
 // A column is what the sample shows of one.
 type column struct {
 	index   int
@@ -70,7 +68,7 @@ func (l *layout) pickColumns(data []row) error {
 	for index := range width {
 		c := survey(index, l.header, data, rowsDiffer)
 		if c.constant && c.heading == sureHeading && c.best > unlike {
-			return fmt.Errorf("%s is the same in every row, so it may be the zone and not the names; %s", l.describeColumn(index), chooseTheColumn)
+			return fmt.Errorf("%s is the same in every row, so it may be the zone and not the names; %s", l.describeColumn(index), l.remedy())
 		}
 		// Only a name server's heading outweighs a column of full IDNs.
 		ruledOut := c.heading == serverHeading || c.heading == otherHeading && c.usual < idnName
@@ -83,7 +81,7 @@ func (l *layout) pickColumns(data []row) error {
 		// A sure heading over what is no name gets the error that says why.
 		index := slices.IndexFunc(l.header.cells, func(cell string) bool { return headingOf(cell) == sureHeading })
 		if index < 0 || len(data) > 0 && isNumber(data[0].cell(index)) {
-			return errNoColumn
+			return errors.New("no column seems to have domain names; " + l.remedy())
 		}
 		picked = []column{{index: index}}
 	}
@@ -101,7 +99,7 @@ func (l *layout) pickColumns(data []row) error {
 }
 
 func (l *layout) describeColumn(index int) string {
-	if heading := l.header.cell(index); heading != "" {
+	if heading := l.header.cell(index); heading != "" && !l.private {
 		return fmt.Sprintf("column %d (%s)", index+1, textfile.Quote(heading))
 	}
 	return fmt.Sprintf("column %d", index+1)

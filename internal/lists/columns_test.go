@@ -58,7 +58,7 @@ func TestAChosenColumn(t *testing.T) {
 			"without a header":      {plain, "क.भारत:1 ख.भारत:2", ""},
 			"a zone file":           {nsKa, "क.भारत:1", ""},
 			"missing":               {"Id,Domain\n1,क\n", `list: no column has the heading "web_site"; line 1 has "Id, Domain"`, ""},
-			"twice":                 {"Web site,Website\nक,ख\n", `list: two columns have the heading "web_site"; give the number`, ""},
+			"twice":                 {"Web site,Website\nक,ख\n", `list: two columns have the heading "web_site", so give a number`, ""},
 			"an empty cell":         {"Id,Web site\n1,\n", `list:2: column 2 ("Web site") has no name`, ""},
 		},
 		"idn": {"a label further down": {"क\nidn\n", "क:1 idn:2", ""}},

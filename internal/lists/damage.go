@@ -42,7 +42,7 @@ var (
 )
 
 func escapesError(example string) error {
-	return fmt.Errorf("its letters are written as escapes, such as %s; export the names again as plain UTF-8", example)
+	return quotingError{fmt.Errorf("its letters are written as escapes, such as %s; export the names again as plain UTF-8", example)}
 }
 
 // damaged finds the traces that a wrong encoding leaves.

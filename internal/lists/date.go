@@ -15,7 +15,12 @@ type date struct {
 	dayFirst, monthFirst time.Time
 	// shortYear is set for a cell like 15-03-09, whose year could also be first.
 	shortYear bool
+	// before is set for a cell like "before 1996-01-01".
+	before bool
 }
+
+// isClear reports whether the order of day and month makes no difference.
+func (d date) isClear() bool { return d.dayFirst.Equal(d.monthFirst) }
 
 func (d date) readable() bool { return !d.dayFirst.IsZero() || !d.monthFirst.IsZero() }
 
@@ -70,7 +75,7 @@ func parseDate(cell string, zone *time.Location) date {
 		}
 	}
 	if p := numbersYear.FindStringSubmatch(text); p != nil {
-		return date{at(p[3], p[2], p[1], p[4]).dayFirst, at(p[3], p[1], p[2], p[4]).dayFirst, len(p[3]) == 2}
+		return date{dayFirst: at(p[3], p[2], p[1], p[4]).dayFirst, monthFirst: at(p[3], p[1], p[2], p[4]).dayFirst, shortYear: len(p[3]) == 2}
 	}
 	if p := dayMonthYear.FindStringSubmatch(text); p != nil {
 		return at(p[3], p[2], p[1], p[4])
@@ -83,6 +88,22 @@ func parseDate(cell string, zone *time.Location) date {
 	}
 	if p := plainNumber.FindStringSubmatch(text); p != nil {
 		return exactly(fromNumber(p[1], p[2], zone).In(zone))
+	}
+	return date{}
+}
+
+var beforeDate = regexp.MustCompile(`^(?:before|prior to|pre|<)[-: ]*(.+)$`)
+
+// parseBefore reads what a registry writes for names that are older than its records.
+// "Before Aug-1996" and "before 1996" mean the first day of that month or year.
+func parseBefore(cell string, zone *time.Location) date {
+	if p := beforeDate.FindStringSubmatch(simplifyDate(cell)); p != nil {
+		for _, whole := range []string{p[1], "1 " + p[1], p[1] + "-01", p[1] + "-01-01"} {
+			if d := parseDate(whole, zone); d.readable() {
+				d.before = true
+				return d
+			}
+		}
 	}
 	return date{}
 }

@@ -10,8 +10,7 @@ import (
 )
 
 // dateHeadings match a heading less its spaces and signs. The first is preferred,
-// because "Registered" may also be the last renewal. The groups are the order of
-// day and month, and the time zone, for a heading that gives them.
+// because "Registered" may also be the last renewal.
 var dateHeadings = []*regexp.Regexp{
 	dateHeading(`creat(?:ed?|ion)|cr|crt|निर्माण|सृजन|సృష్టించిన`),
 	dateHeading(`regist(?:ered|er|ration)|regn?|पंजीकरण|पंजीयन|నమోదు|రిజిస్ట్రేషన్`),
@@ -19,29 +18,27 @@ var dateHeadings = []*regexp.Regexp{
 
 func dateHeading(event string) *regexp.Regexp {
 	const when = `(?:date|time|stamp|dt|ts|on|at|of|since|when|की|तिथि|तारीख|दिनांक|తేదీ)*`
-	return regexp.MustCompile(`^(?:domain|rdedomain|csvdomainf|first|original)?` + when + `(?:` + event + `)` + when + `(ddmmy+|mmddy+|y+mmdd)?(utc|gmt|ist)?$`)
+	return regexp.MustCompile(`^(?:domain|rdedomain|csvdomainf|first|original)?` + when + `(?:` + event + `)` + when + dateHints)
 }
+
+// dateHints end a heading that gives the order of day and month, or the time zone.
+const dateHints = `(ddmmy+|mmddy+|y+mmdd)?(utc|gmt|ist)?$`
+
+var endsInDateHints = regexp.MustCompile(dateHints)
 
 var headingSigns = strings.NewReplacer(".", "", "/", "", "[", "", "]", "", "&", "", ",", "")
 
 // findDateColumn returns nil if no heading is that of a creation date.
-func findDateColumn(r Reader, l *layout, sample []textfile.Line, add func(Entry) error) *dateColumn {
-	rows := sampleRows(sample, l.delimiter)
+func (t *table) findDateColumn() *dateColumn {
+	rows := sampleRows(t.sample, t.delimiter)
 	var withoutDates *dateColumn
 	for _, pattern := range dateHeadings {
-		for index, heading := range l.header.cells {
-			hints := pattern.FindStringSubmatch(headingSigns.Replace(headingWord(heading)))
-			if hints == nil || index == l.columns[0] {
+		for index, heading := range t.header.cells {
+			if !pattern.MatchString(headingSigns.Replace(headingWord(heading))) || index == t.columns[0] {
 				continue
 			}
-			c := &dateColumn{index: index, note: r.Note, fault: r.DateFault, add: add, evidence: heading, evidenceLine: l.header.line}
-			c.zone, _ = namedZone(hints[2])
-			if strings.HasPrefix(hints[1], "dd") {
-				c.order = dayFirst
-			} else if strings.HasPrefix(hints[1], "mm") {
-				c.order = monthFirst
-			}
-			if slices.ContainsFunc(rows, func(r row) bool { return parseDate(r.cell(index), c.zone).readable() }) {
+			c := t.newDateColumn(index)
+			if slices.ContainsFunc(rows, func(r row) bool { return c.parse(r.cell(index)).readable() }) {
 				return c
 			}
 			if withoutDates == nil {
@@ -50,6 +47,19 @@ func findDateColumn(r Reader, l *layout, sample []textfile.Line, add func(Entry)
 		}
 	}
 	return withoutDates
+}
+
+func (t *table) newDateColumn(index int) *dateColumn {
+	heading := t.header.cell(index)
+	c := &dateColumn{table: t, index: index, evidence: heading, evidenceLine: t.header.line}
+	hints := endsInDateHints.FindStringSubmatch(headingSigns.Replace(headingWord(heading)))
+	c.zone, _ = namedZone(hints[2])
+	if strings.HasPrefix(hints[1], "dd") {
+		c.order = dayFirst
+	} else if strings.HasPrefix(hints[1], "mm") {
+		c.order = monthFirst
+	}
+	return c
 }
 
 // An order says which of the first two numbers of a date is the day.
@@ -64,10 +74,9 @@ const (
 // A dateColumn gives entries their dates. While a date could be in either order,
 // it holds back that entry and all after it, until some row shows the order.
 type dateColumn struct {
+	table *table
 	index int
 	zone  *time.Location
-	note  func(textfile.Place, string)
-	add   func(Entry) error
 	// fault is Reader.DateFault. Once it has been told, failed is set.
 	fault  func(error)
 	failed bool
@@ -85,34 +94,43 @@ type dateColumn struct {
 
 // A waitingEntry is kept small, because a whole file may have to wait.
 type waitingEntry struct {
-	name string
-	bare bool
-	textfile.Place
-	date date
+	name   string
+	bare   bool
+	line   int
+	holder uint64
+	date   date
 }
 
-func (c *dateColumn) addRow(e Entry, r row) error {
+// parse reads "before" dates only for registrations. An Entry could not mark them.
+func (c *dateColumn) parse(cell string) date {
+	d := parseDate(cell, c.zone)
+	if !d.readable() && c.table.holders != nil {
+		return parseBefore(cell, c.zone)
+	}
+	return d
+}
+
+func (c *dateColumn) addRow(reg Registration, r row, add func(Registration) error) error {
 	if c.failed {
-		return c.add(e)
+		return add(reg)
 	}
 	cell := r.cell(c.index)
-	d := parseDate(cell, c.zone)
-	if err := c.learnOrder(d, cell, e.Place); err != nil {
-		c.waiting = append(c.waiting, waitingEntry{e.Name, e.Bare, e.Place, d})
-		return c.fail(err)
-	}
-	if d.shortYear && !c.notedShortYear {
-		c.notedShortYear = true
-		c.note(e.Place, "the last number of "+textfile.Quote(cell)+" is read as the year; to be sure, write dates as YYYY-MM-DD")
-	}
+	d := c.parse(cell)
 	if len(c.waiting) == 0 {
 		c.doubt = cell
 	}
-	c.waiting = append(c.waiting, waitingEntry{e.Name, e.Bare, e.Place, d})
-	if first := c.waiting[0].date; c.order == unknownOrder && !first.dayFirst.Equal(first.monthFirst) {
+	c.waiting = append(c.waiting, waitingEntry{reg.Name, reg.Bare, reg.Line, reg.Holder, d})
+	if err := c.learnOrder(d, cell, reg.Place); err != nil {
+		return c.fail(err, add)
+	}
+	if d.shortYear && !c.notedShortYear {
+		c.notedShortYear = true
+		c.table.note(reg.Place, "the last number of "+c.table.quote(cell, "this date")+" is read as the year; to be sure, write dates as YYYY-MM-DD")
+	}
+	if c.order == unknownOrder && !c.waiting[0].date.isClear() {
 		return nil
 	}
-	return c.release()
+	return c.release(add)
 }
 
 func (c *dateColumn) learnOrder(d date, cell string, place textfile.Place) error {
@@ -128,18 +146,18 @@ func (c *dateColumn) learnOrder(d date, cell string, place textfile.Place) error
 	}
 	if shown != c.order {
 		return place.Errorf("day and month are in one order in %s, and in the other order in %s on line %d; write the dates as YYYY-MM-DD",
-			textfile.Quote(cell), textfile.Quote(c.evidence), c.evidenceLine)
+			c.table.quote(cell, "this date"), c.table.quote(c.evidence, "the cell"), c.evidenceLine)
 	}
 	return nil
 }
 
-func (c *dateColumn) release() error {
+func (c *dateColumn) release(add func(Registration) error) error {
 	for _, w := range c.waiting {
-		e := Entry{Name: w.name, Bare: w.bare, Place: w.Place, Created: w.date.dayFirst}
+		e := Entry{Name: w.name, Bare: w.bare, Place: c.table.lines.Place(w.line), Created: w.date.dayFirst}
 		if c.order == monthFirst {
 			e.Created = w.date.monthFirst
 		}
-		if err := c.add(e); err != nil {
+		if err := add(Registration{Entry: e, Before: w.date.before, Holder: w.holder}); err != nil {
 			return err
 		}
 	}
@@ -148,7 +166,7 @@ func (c *dateColumn) release() error {
 }
 
 // fail returns err, unless the caller wants the names without their dates.
-func (c *dateColumn) fail(err error) error {
+func (c *dateColumn) fail(err error, add func(Registration) error) error {
 	if c.fault == nil {
 		return err
 	}
@@ -157,14 +175,14 @@ func (c *dateColumn) fail(err error) error {
 	for i := range c.waiting {
 		c.waiting[i].date = date{}
 	}
-	return c.release()
+	return c.release(add)
 }
 
 // finish returns an error if the whole file has not shown the order.
-func (c *dateColumn) finish() error {
+func (c *dateColumn) finish(add func(Registration) error) error {
 	if len(c.waiting) == 0 {
 		return nil
 	}
-	return c.fail(c.waiting[0].Errorf("day and month cannot be told apart in %s, and no other row shows which comes first; "+
-		"write the dates as YYYY-MM-DD, or add (DD/MM/YYYY) or (MM/DD/YYYY) to their heading", textfile.Quote(c.doubt)))
+	return c.fail(c.table.lines.Place(c.waiting[0].line).Errorf("day and month cannot be told apart in %s, and no other row shows which comes first; "+
+		"write the dates as YYYY-MM-DD, or add (DD/MM/YYYY) or (MM/DD/YYYY) to their heading", c.table.quote(c.doubt, "this date")), add)
 }

@@ -21,6 +21,25 @@ type layout struct {
 	chosen bool
 	// rivals have other names than columns, and lost only for having blanks.
 	rivals []int
+	// private is set for a table of registrations. Messages must then quote no cell,
+	// not even a heading, because a wrong guess could put a holder in any place.
+	private bool
+}
+
+// quote shows a cell in a message, or gives the description if the table is private.
+func (l *layout) quote(cell, description string) string {
+	if l.private {
+		return description
+	}
+	return textfile.Quote(cell)
+}
+
+// remedy says how the operator can name the columns.
+func (l *layout) remedy() string {
+	if l.private {
+		return chooseTheColumns
+	}
+	return chooseTheColumn
 }
 
 func sampleRows(sample []textfile.Line, delimiter byte) []row {
@@ -54,11 +73,10 @@ func findDelimiter(sample []textfile.Line) byte {
 	return best
 }
 
-// tableLayout finds the header and the column of names among rows of cells.
-func tableLayout(rows []row) (layout, error) {
+// guessTable finds the header and the column of names among rows of cells.
+func (l *layout) guessTable(rows []row) error {
 	// Among rows of several cells, one that has a single cell is a title.
 	wide := isWide(rows)
-	var l layout
 	data := rows
 	if at := findHeader(rows, wide); at >= 0 {
 		l.header, l.above, data = rows[at], rows[:at], rows[at+1:]
@@ -69,14 +87,14 @@ func tableLayout(rows []row) (layout, error) {
 		l.above, data = rows[:at], rows[at:]
 	}
 	if err := l.pickColumns(data); err != nil {
-		return l, err
+		return err
 	}
 	// A header in words that we do not know shows by being no full name.
 	if l.header.cells == nil && l.likeness == idnName && data[0].likeness() < idnName {
 		l.above = rows[:len(l.above)+1]
 	}
 	l.keepNamesAbove()
-	return l, nil
+	return nil
 }
 
 // lowerHeader corrects a title, such as "Domains,December", that was taken for the

@@ -68,7 +68,16 @@ func (r Reader) Read(path string, add func(Entry) error) error {
 		if isZone {
 			return r.zoneReader().Scan(lines, (&zoneEntries{note: r.Note, add: placed}).addRecord)
 		}
-		return r.readTable(lines, sample, placed)
+		t := table{lines: lines, sample: sample, note: r.Note}
+		if err := t.findLayout(r.Column); err != nil {
+			return err
+		}
+		if r.Dates {
+			if t.dates = t.findDateColumn(); t.dates != nil {
+				t.dates.fault = r.DateFault
+			}
+		}
+		return t.read(func(reg Registration) error { return placed(reg.Entry) })
 	})
 	if err == nil && names == 0 {
 		r.Note(textfile.Place{File: path}, "the file has no names")
@@ -110,14 +119,19 @@ func (r Reader) withLines(path string, read func(lines *textfile.Lines, sample [
 	}
 	defer file.Close()
 	lines := textfile.NewLines(file, path)
-	sample := lines.Sample(holdsNoRow)
-	isZone := zonefile.Detect(sample, func(text string) bool { return likenessOf(text) == idnName })
+	sample, isZone, err := sampleOf(lines)
+	if err != nil {
+		return err
+	}
+	return read(lines, sample, isZone)
+}
+
+func sampleOf(lines *textfile.Lines) (sample []textfile.Line, isZone bool, err error) {
+	sample = lines.Sample(holdsNoRow)
+	isZone = zonefile.Detect(sample, func(text string) bool { return likenessOf(text) == idnName })
 	// A zone file may have any octets in its comments and in its data.
 	if !isZone {
 		err = lines.CheckSample()
 	}
-	if err = cmp.Or(err, lines.Err()); err != nil {
-		return err
-	}
-	return read(lines, sample, isZone)
+	return sample, isZone, cmp.Or(err, lines.Err())
 }

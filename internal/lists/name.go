@@ -40,6 +40,18 @@ func whyNoName(text string, cause error) error {
 	return fmt.Errorf("%s is not a domain name: %w", textfile.Quote(text), cause)
 }
 
+// withoutText returns the cause of an error of ParseName, with nothing of the text.
+func withoutText(err error) error {
+	cause := errors.Unwrap(err)
+	if _, quotes := errors.AsType[quotingError](cause); quotes {
+		return errors.New("it has an escape or a character that a name cannot have")
+	}
+	return cause
+}
+
+// A quotingError is a cause that repeats a part of the text.
+type quotingError struct{ error }
+
 func notAName(text string) error {
 	if err := damaged(text); err != nil {
 		return err

@@ -7,15 +7,15 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 )
 
-// plainLayout finds a header or titles above a list of one name a line.
-func plainLayout(rows []row) layout {
-	l := layout{columns: []int{0}}
+// guessPlainList finds a header or titles above a list of one name a line.
+func (l *layout) guessPlainList(rows []row) {
+	l.columns = []int{0}
 	first := slices.IndexFunc(rows, func(r row) bool {
 		_, err := parseName(r.cells[0], notAName)
 		return err == nil || r.hasHeading()
 	})
 	if first < 0 {
-		return l
+		return
 	}
 	r := rows[first]
 	if signs := signsOfHeader(r, rows[first+1:]); signs > 0 {
@@ -29,7 +29,6 @@ func plainLayout(rows []row) layout {
 		!slices.ContainsFunc(below, func(r row) bool { return !r.likeness().isFullName() && !isMissing(r.cells[0], idnName) }) {
 		l.likeness = idnName
 	}
-	return l
 }
 
 // signsOfHeader counts the reasons to take the first word of a plain list for a

@@ -58,7 +58,9 @@ func (r row) cell(column int) string {
 type rowReader struct {
 	lines     *textfile.Lines
 	delimiter byte
-	err       error
+	// holderColumn counts from 1, and is 0 if there is none.
+	holderColumn int
+	err          error
 }
 
 // next returns the next row that is neither empty nor a comment.
@@ -99,7 +101,7 @@ func (r *rowReader) cells(line textfile.Line) []string {
 	if r.delimiter == noDelimiter {
 		return []string{clean(line.Text)}
 	}
-	var cells []string
+	cells := make([]string, 0, strings.Count(line.Text, string(r.delimiter))+1)
 	size := len(line.Text)
 	for rest, more := line.Text, true; more && r.err == nil; {
 		var quoted, plain string
@@ -107,7 +109,13 @@ func (r *rowReader) cells(line textfile.Line) []string {
 			quoted, rest = r.readQuoted(inside, line.Number, &size)
 		}
 		plain, rest, more = strings.Cut(rest, string(r.delimiter))
-		cells = append(cells, clean(quoted+plain))
+		if len(cells)+1 == r.holderColumn {
+			// A holder such as CUST#100 has a # that starts no comment.
+			plain, _, _ = strings.Cut(plain, " # ")
+			cells = append(cells, trimCell(quoted+plain))
+		} else {
+			cells = append(cells, clean(quoted+plain))
+		}
 	}
 	return cells
 }
@@ -154,6 +162,10 @@ var quotePairs = [][2]string{{`"`, `"`}, {"'", "'"}, {"“", "”"}, {"‘", "�
 // clean strips a cell of its comment, its padding and its quotes.
 func clean(cell string) string {
 	cell, _, _ = strings.Cut(cell, "#")
+	return trimCell(cell)
+}
+
+func trimCell(cell string) string {
 	cell = dnsname.Trim(cell)
 	for _, quotes := range quotePairs {
 		if inside, ok := strings.CutPrefix(cell, quotes[0]); ok {

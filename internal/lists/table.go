@@ -8,91 +8,117 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
-// readTable reads a spreadsheet export, or a plain list as a table of one column.
-func (r Reader) readTable(lines *textfile.Lines, sample []textfile.Line, add func(Entry) error) error {
-	l, err := r.findLayout(lines, sample)
-	if err != nil {
-		return err
-	}
-	r.noteGuesses(&l, lines, sample)
-	var dates *dateColumn
-	if r.Dates {
-		dates = findDateColumn(r, &l, sample, add)
-	}
-	rows, swallowed := rowReader{lines: lines, delimiter: l.delimiter}, false
+// A table is a spreadsheet export, or a plain list as a table of one column.
+type table struct {
+	lines  *textfile.Lines
+	sample []textfile.Line
+	note   func(textfile.Place, string)
+	layout
+	// dates is nil if no dates are read.
+	dates *dateColumn
+	// holderColumn counts from 1. It is 0 if no holders are read.
+	holderColumn int
+	holders      *holders
+}
+
+func (t *table) read(add func(Registration) error) error {
+	t.noteGuesses()
+	rows := rowReader{lines: t.lines, delimiter: t.delimiter, holderColumn: t.holderColumn}
+	width, notedQuote, notedWidth := t.usualWidth(), false, false
 	for row, ok := rows.next(); ok; row, ok = rows.next() {
-		if l.skips(row) {
+		if t.skips(row) {
 			continue
 		}
-		entry, err := l.entry(row)
+		entry, err := t.entry(row)
+		entry.Place = t.lines.Place(row.line)
 		if err != nil {
-			return lines.Place(row.line).Errorf("%w", err)
+			return entry.Errorf("%w", err)
 		}
-		entry.Place = lines.Place(row.line)
-		if !swallowed && l.quotesARow(row) {
-			swallowed = true
-			r.Note(entry.Place, textfile.NoteQuotedLines)
+		if !notedQuote && t.quotesARow(row) {
+			notedQuote = true
+			t.note(entry.Place, textfile.NoteQuotedLines)
 		}
-		if dates != nil {
-			err = dates.addRow(entry, row)
+		reg := Registration{Entry: entry}
+		if t.holderColumn > 0 {
+			// A wrong holder could make a junior, so a row whose cells have moved gets no rank.
+			if t.header.cells != nil && len(row.cells) > width && row.cells[len(row.cells)-1] != "" {
+				if !notedWidth {
+					t.note(entry.Place, fmt.Sprintf("this row has too many cells, so its date and holder are not used; put quotes around each cell that has %q in it", t.delimiter))
+				}
+				row.cells, notedWidth = nil, true
+			}
+			reg.Holder = t.holders.hash(row.cell(t.holderColumn-1), entry.Place)
+		}
+		if t.dates != nil {
+			err = t.dates.addRow(reg, row, add)
 		} else {
-			err = add(entry)
+			err = add(reg)
 		}
 		if err != nil {
 			return err
 		}
 	}
-	if rows.err == nil && dates != nil {
-		return dates.finish()
+	if rows.err == nil && t.dates != nil {
+		return t.dates.finish(add)
 	}
 	return rows.err
 }
 
-func (r Reader) findLayout(lines *textfile.Lines, sample []textfile.Line) (layout, error) {
-	if r.Column != "" {
-		if l, isTable, err := chosenLayout(r.Column, sample); err != nil {
-			return l, lines.Place(0).Errorf("%w", err)
+// usualWidth is the number of cells in the header, or in most rows if that is more.
+func (t *table) usualWidth() int {
+	widths := []int{0}
+	for _, r := range sampleRows(t.sample, t.delimiter) {
+		widths = append(widths, len(r.cells))
+	}
+	slices.Sort(widths)
+	return max(len(t.header.cells), widths[(len(widths)-1)/2])
+}
+
+// findLayout uses the column of names that the operator gave, if there is one.
+func (t *table) findLayout(column string) error {
+	if column != "" {
+		if isTable, err := t.choose(column, t.sample); err != nil {
+			return t.lines.Place(0).Errorf("%w", err)
 		} else if isTable {
-			return l, nil
+			return nil
 		}
 	}
-	delimiter := findDelimiter(sample)
-	rows := sampleRows(sample, delimiter)
-	if delimiter == noDelimiter {
-		return plainLayout(rows), nil
+	t.delimiter = findDelimiter(t.sample)
+	rows := sampleRows(t.sample, t.delimiter)
+	if t.delimiter == noDelimiter {
+		t.guessPlainList(rows)
+		return nil
 	}
 	if len(rows) == 0 {
-		return layout{}, lines.Place(sample[0].Number).Errorf("%w", textfile.ErrOpenQuote)
+		return t.lines.Place(t.sample[0].Number).Errorf("%w", textfile.ErrOpenQuote)
 	}
-	l, err := tableLayout(rows)
-	if err != nil {
-		return l, lines.Place(rows[0].line).Errorf("%w", err)
+	if err := t.guessTable(rows); err != nil {
+		return t.lines.Place(rows[0].line).Errorf("%w", err)
 	}
-	l.delimiter = delimiter
-	return l, nil
+	return nil
 }
 
 // noteGuesses tells of each choice that could lose a name if it is wrong.
-func (r Reader) noteGuesses(l *layout, lines *textfile.Lines, sample []textfile.Line) {
-	names := l.describeColumn(l.columns[0])
-	if len(l.above) > 0 && l.header.cells == nil {
-		r.Note(lines.Place(l.above[0].line), "this line is read as a title or a header, and is skipped")
+func (t *table) noteGuesses() {
+	names := t.describeColumn(t.columns[0])
+	if len(t.above) > 0 && t.header.cells == nil {
+		t.note(t.lines.Place(t.above[0].line), "this line is read as a title or a header, and is skipped")
 	}
-	if l.unsureOfHeader {
-		r.Note(lines.Place(l.header.line), textfile.Quote(l.header.cell(l.columns[0]))+" is read as a header, and is skipped; if it is a name, write it with its zone")
+	if t.unsureOfHeader {
+		t.note(t.lines.Place(t.header.line), t.quote(t.header.cell(t.columns[0]), "this line")+" is read as a header, and is skipped; if it is a name, write it with its zone")
 	}
-	if l.delimiter == noDelimiter {
+	if t.delimiter == noDelimiter {
 		return
 	}
-	if len(l.rivals) > 0 {
-		r.Note(lines.Place(0), fmt.Sprintf("the names are read from %s, because %s has empty cells; to be sure, %s", names, l.describeColumn(l.rivals[0]), chooseTheColumn))
-	} else if !l.chosen && l.likeness < idnName && headingOf(l.header.cell(l.columns[0])) <= noHeading {
-		r.Note(lines.Place(0), fmt.Sprintf("the names are read from %s; to be sure, %s", names, chooseTheColumn))
+	if len(t.rivals) > 0 {
+		t.note(t.lines.Place(0), fmt.Sprintf("the names are read from %s, because %s has empty cells; to be sure, %s", names, t.describeColumn(t.rivals[0]), t.remedy()))
+	} else if !t.chosen && t.likeness < idnName && headingOf(t.header.cell(t.columns[0])) <= noHeading {
+		t.note(t.lines.Place(0), fmt.Sprintf("the names are read from %s; to be sure, %s", names, t.remedy()))
 	}
-	if i := slices.IndexFunc(sample, func(line textfile.Line) bool {
-		return strings.HasPrefix(line.Text, "#") && holdsNoRow(line.Text) && l.columns[0] > 0 && l.hasName(line.Text)
+	if i := slices.IndexFunc(t.sample, func(line textfile.Line) bool {
+		return strings.HasPrefix(line.Text, "#") && holdsNoRow(line.Text) && t.columns[0] > 0 && t.hasName(line.Text)
 	}); i >= 0 {
-		r.Note(lines.Place(sample[i].Number), "this row has a name, but it starts with #, so it is skipped as a comment")
+		t.note(t.lines.Place(t.sample[i].Number), "this row has a name, but it starts with #, so it is skipped as a comment")
 	}
 }
 
@@ -117,20 +143,23 @@ func (l *layout) entry(r row) (Entry, error) {
 	case cell == "":
 		return Entry{}, fmt.Errorf("%s has no name; fill it in, or start the line with #", l.describeColumn(column))
 	case isMissing(cell, l.likeness):
-		return Entry{}, fmt.Errorf("%s has no name, only %s, which stands for a missing value; fill it in, or start the line with #", l.describeColumn(column), textfile.Quote(cell))
+		return Entry{}, fmt.Errorf("%s has no name, only %s, which stands for a missing value; fill it in, or start the line with #", l.describeColumn(column), l.quote(cell, "a word"))
 	}
 	entry, err := ParseName(r.cell(column))
+	if err != nil && l.private {
+		err = fmt.Errorf("the cell in %s is not a domain name: %w; correct it, or %s", l.describeColumn(column), withoutText(err), l.remedy())
+	}
 	if err != nil {
 		return Entry{}, err
 	}
 	for _, twin := range l.columns[1:] {
 		if l.differs(entry, r.cell(twin)) {
-			return Entry{}, fmt.Errorf("two columns could each be the names, %s and %s; %s", l.describeColumn(column), l.describeColumn(twin), chooseTheColumn)
+			return Entry{}, fmt.Errorf("two columns could each be the names, %s and %s; %s", l.describeColumn(column), l.describeColumn(twin), l.remedy())
 		}
 	}
 	if entry.Bare && l.likeness == idnName && r.likeness() == idnName {
 		return Entry{}, fmt.Errorf("%s has %s, and the name is in another column; put quotes around each cell that has %q in it",
-			l.describeColumn(column), textfile.Quote(r.cell(column)), l.delimiter)
+			l.describeColumn(column), l.quote(r.cell(column), "only a label"), l.delimiter)
 	}
 	return entry, nil
 }

@@ -47,6 +47,8 @@ func toUTF8(r io.Reader) (text io.Reader, wasUTF16 bool, err error) {
 	case bytes.HasPrefix(start, []byte("\xFF\xFE")), looksLikeUTF16(start, 1):
 		order = unicode.LittleEndian
 	case bytes.HasPrefix(start, []byte("\xFE\xFF")), looksLikeUTF16(start, 0):
+	case isOpenPGP(start):
+		return nil, false, errEncrypted
 	default:
 		return buffered, false, nil
 	}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"regexp"
+	"slices"
 )
 
 const (
@@ -44,6 +45,24 @@ func checkSignature(start []byte) error {
 		}
 	}
 	return nil
+}
+
+var errEncrypted = errors.New("the file is encrypted with OpenPGP, as a .ryde escrow deposit is; decrypt it with gpg, and unpack the archive in it with tar -xf")
+
+// isOpenPGP looks for the packet with which an encrypted message starts: a tag that
+// no UTF-8 starts with, a length, and a version from 3 to 6 (RFC 9580, section 4.2).
+func isOpenPGP(start []byte) bool {
+	if bytes.HasPrefix(start, []byte("-----BEGIN PGP MESSAGE")) {
+		return true
+	}
+	if len(start) < 4 || !slices.Contains([]byte{0x84, 0x85, 0x8C, 0xC1, 0xC3}, start[0]) {
+		return false
+	}
+	version := start[2]
+	if start[0] == 0x85 || start[0] == 0xC1 && start[1] >= 192 {
+		version = start[3] // the length has two octets
+	}
+	return 3 <= version && version <= 6
 }
 
 // Text in these formats can have names between commas, and would load in part.

@@ -2,6 +2,7 @@ package textfile
 
 import (
 	"bufio"
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -40,6 +41,7 @@ type Lines struct {
 	Lenient bool
 
 	file     string
+	text     *bufio.Reader
 	scanner  *bufio.Scanner
 	wasUTF16 bool
 	number   int
@@ -62,7 +64,8 @@ func NewLines(r io.Reader, file string) *Lines {
 		l.err = l.Place(0).Errorf("%w", err)
 		return l
 	}
-	l.scanner, l.wasUTF16 = bufio.NewScanner(text), wasUTF16
+	l.text, l.wasUTF16 = bufio.NewReader(text), wasUTF16
+	l.scanner = bufio.NewScanner(l.text)
 	l.scanner.Buffer(make([]byte, MaxLine), 2*MaxLine)
 	l.scanner.Split(l.split)
 	return l
@@ -70,6 +73,20 @@ func NewLines(r io.Reader, file string) *Lines {
 
 // Replay gives the lines of a sample again.
 func Replay(sample []Line) *Lines { return &Lines{ahead: sample} }
+
+// Markup returns the whole text if it starts as XML or HTML does, since such a file
+// may be one long line. It must come before any line is read.
+func (l *Lines) Markup() (text io.Reader, ok bool) {
+	if l.err != nil {
+		return nil, false
+	}
+	start, err := l.text.Peek(l.text.Size())
+	if err != nil && !errors.Is(err, io.EOF) {
+		l.err = l.Place(0).Errorf("%w", err)
+		return nil, false
+	}
+	return l.text, startsMarkup.Match(bytes.TrimPrefix(start, []byte("\uFEFF")))
+}
 
 // Err returns what stopped Next, or nil at the end of the file.
 func (l *Lines) Err() error { return l.err }
