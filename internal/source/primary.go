@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/wakeup"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/xfr"
 )
 
@@ -17,7 +18,7 @@ type Primary struct {
 	upstream  *Upstream
 	primaries *xfr.Primaries
 	expected  bool
-	notified  signal
+	notified  wakeup.Signal
 	// at is how far the owner has been told.
 	at position
 }
@@ -26,7 +27,7 @@ type Primary struct {
 // expected, one that the primaries refuse to answer for is ErrNoZone.
 func NewPrimary(zone string, upstream *Upstream, key *xfr.Key, expected bool) *Primary {
 	upstream.want(zone)
-	return &Primary{zone: zone, upstream: upstream, primaries: xfr.NewPrimaries(zone, upstream.addresses, key), expected: expected, notified: newSignal()}
+	return &Primary{zone: zone, upstream: upstream, primaries: xfr.NewPrimaries(zone, upstream.addresses, key), expected: expected, notified: wakeup.New()}
 }
 
 // Zones implements Source.
@@ -39,7 +40,7 @@ func (p *Primary) Notify(zone string, from netip.Addr) bool {
 	if !fromPrimary || !dnsname.IsSubDomain(strings.ToLower(zone), p.zone) {
 		return false
 	}
-	p.notified.send()
+	p.notified.Send()
 	return true
 }
 
@@ -54,7 +55,7 @@ func (p *Primary) HasLabels() bool { return p.upstream.holderOf(p.zone) != nil }
 func (p *Primary) Fetch(ctx context.Context, all bool, into Receiver) (update Update, err error) {
 	r, outcome := refresh{Primary: p, into: into}, xfr.Outcome{}
 	if all && p.HasLabels() {
-		p.notified.send()
+		p.notified.Send()
 	} else {
 		outcome = p.primaries.Refresh(ctx, &r)
 		switch {
@@ -67,7 +68,7 @@ func (p *Primary) Fetch(ctx context.Context, all bool, into Receiver) (update Up
 		}
 	}
 	if outcome.Transferred && len(p.upstream.addresses) > 1 {
-		p.notified.send() // a later primary may have a still newer version
+		p.notified.Send() // a later primary may have a still newer version
 	}
 
 	holder := p.upstream.holderOf(p.zone)

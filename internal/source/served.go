@@ -9,6 +9,7 @@ import (
 	"github.com/miekg/dns"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/wakeup"
 )
 
 // Served is the Source that reads a zone from the plugins that answer for it.
@@ -16,7 +17,7 @@ type Served struct {
 	zone     string
 	backends []Backend
 	expected bool
-	notified signal
+	notified wakeup.Signal
 	// soas holds, for each backend, the SOA record itself of the last good load.
 	// The backends make a new one for each version of a zone, even one that keeps its serial.
 	soas []*dns.SOA
@@ -25,14 +26,14 @@ type Served struct {
 // NewServed takes the backends in the order in which a query reaches them. If the
 // zone is expected, one that no backend has yet is ErrNotYet, and not ErrNoZone.
 func NewServed(zone string, backends []Backend, expected bool) *Served {
-	return &Served{zone: zone, backends: backends, expected: expected, notified: newSignal()}
+	return &Served{zone: zone, backends: backends, expected: expected, notified: wakeup.New()}
 }
 
 // Zones implements Source.
 func (s *Served) Zones() []string { return []string{s.zone} }
 
 // Notify says that a backend may have a new version of the zone.
-func (s *Served) Notify() { s.notified.send() }
+func (s *Served) Notify() { s.notified.Send() }
 
 // Notified implements Notified.
 func (s *Served) Notified() <-chan struct{} { return s.notified }

@@ -88,15 +88,3 @@ var (
 	// ErrNoZone means that the source has never had the zone, and is not worth waiting for.
 	ErrNoZone = errors.New("nothing says which labels are registered")
 )
-
-// A signal wakes one listener, and never blocks the sender.
-type signal chan struct{}
-
-func newSignal() signal { return make(signal, 1) }
-
-func (s signal) send() {
-	select {
-	case s <- struct{}{}:
-	default:
-	}
-}
