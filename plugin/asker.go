@@ -2,10 +2,8 @@ package plugin
 
 import (
 	"context"
-	"reflect"
 
 	"github.com/coredns/coredns/core/dnsserver"
-	"github.com/coredns/coredns/request"
 	"github.com/miekg/dns"
 )
 
@@ -33,36 +31,4 @@ func askerOf(ctx context.Context, w dns.ResponseWriter, r *dns.Msg, neighbors ch
 		return translator
 	}
 	return aliasFollower
-}
-
-// hasReentered finds the queries for which a plugin, such as template, does not
-// raise LoopKey. Each entry to the server wraps the writer in one ScrubWriter, and
-// every wrapper in between has the writer that it wraps as a field.
-func hasReentered(w dns.ResponseWriter) bool {
-	const mostWrappers = 64
-	entries, writer := 0, reflect.ValueOf(w)
-	for range mostWrappers {
-		writer = reflect.Indirect(writer)
-		if writer.Kind() != reflect.Struct {
-			break
-		}
-		if writer.Type() == reflect.TypeFor[request.ScrubWriter]() {
-			entries++
-		}
-		writer = wrappedBy(writer)
-	}
-	return entries > 1
-}
-
-func wrappedBy(wrapper reflect.Value) reflect.Value {
-	for i := range wrapper.NumField() {
-		if field := wrapper.Field(i); field.Type() == reflect.TypeFor[dns.ResponseWriter]() {
-			return field.Elem()
-		}
-	}
-	// Some embed another wrapper instead, as the one of prometheus does.
-	if wrapper.NumField() > 0 {
-		return wrapper.Field(0)
-	}
-	return reflect.Value{}
 }

@@ -2,11 +2,9 @@ package plugin
 
 import (
 	"errors"
-	"reflect"
 	"slices"
 
 	"github.com/coredns/coredns/plugin"
-	"github.com/coredns/coredns/plugin/pkg/fall"
 	"github.com/coredns/coredns/plugin/transfer"
 	"github.com/miekg/dns"
 
@@ -22,6 +20,15 @@ func (c chain) has(name string) bool {
 	return slices.ContainsFunc(c, func(h plugin.Handler) bool { return h.Name() == name })
 }
 
+// forTransfers returns the plugin to pass a transfer to, in place of next. It leads
+// round minimal, which would let only the last message of the transfer through.
+func (c chain) forTransfers(next plugin.Handler) plugin.Handler {
+	if i := slices.IndexFunc(c, func(h plugin.Handler) bool { return h.Name() == "transfer" }); i >= 0 && c.has("minimal") {
+		return c[i]
+	}
+	return next
+}
+
 // backends returns the plugins that may answer a query for a name in zone.
 func (c chain) backends(zone string) []source.Backend {
 	var found []source.Backend
@@ -31,7 +38,7 @@ func (c chain) backends(zone string) []source.Backend {
 		if !canTransfer && !slices.Contains(backends, h.Name()) || !overlaps(origins, zone) {
 			continue
 		}
-		backend := source.Backend{Name: h.Name(), FallsThrough: fallsThrough(h, zone) || judge.Governing(origins, zone) < 0}
+		backend := source.Backend{Name: h.Name(), FallsThrough: overlaps(fallthroughZones(h), zone) || judge.Governing(origins, zone) < 0}
 		if canTransfer {
 			backend.Transfer = transferOf(transferer)
 		}
@@ -65,21 +72,6 @@ func originsOf(h plugin.Handler) []string {
 		return auto.Origins()
 	}
 	return []string{dnsname.Root}
-}
-
-// fallsThrough looks for the field in which CoreDNS's plugins keep fallthrough.
-// No interface tells it, and naming their types would link them all in.
-func fallsThrough(h plugin.Handler, zone string) bool {
-	value := reflect.Indirect(reflect.ValueOf(h))
-	if value.Kind() != reflect.Struct {
-		return false
-	}
-	field := value.FieldByName("Fall")
-	if !field.IsValid() {
-		return false
-	}
-	setting, _ := reflect.TypeAssert[fall.F](field)
-	return overlaps(setting.Zones, zone)
 }
 
 // overlaps reports whether any of the zones holds zone, or lies in it.

@@ -16,8 +16,9 @@ var (
 		"tsig":       "refusals of signed queries are not signed",
 	}
 	mustPrecede = map[string]string{
-		"cache":  "cached answers stay after a verdict changes, and lose their Extended DNS Error",
-		"dnssec": "idnpolicy cannot tell that the zone is signed, so validators may reject its NXDOMAIN",
+		"cache":   "cached answers stay after a verdict changes, and lose their Extended DNS Error",
+		"minimal": "zone transfers lose all but their last message",
+		"dnssec":  "idnpolicy cannot tell that the zone is signed, so validators may reject its NXDOMAIN",
 	}
 	// backends answer queries, as does every transfer.Transferer.
 	backends = []string{

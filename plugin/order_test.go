@@ -19,6 +19,7 @@ func TestAWrongPlaceInTheChainIsReported(t *testing.T) {
 	for order, want := range map[string]string{
 		"prometheus log tsig acl idnpolicy cache dnssec file": "",
 		"cache idnpolicy file":                                "runs idnpolicy after cache",
+		"minimal idnpolicy transfer":                          "runs idnpolicy after minimal",
 		"file idnpolicy":                                      "runs idnpolicy after file",
 		"forward idnpolicy":                                   "runs idnpolicy after forward",
 		"idnpolicy tsig":                                      "runs idnpolicy before tsig",
