@@ -2,6 +2,7 @@ package plugin
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"net/netip"
@@ -43,7 +44,7 @@ func serveNotice(ctx context.Context, b *block, next plugin.Handler, w dns.Respo
 		return plugin.NextOrFailure(pluginName, next, ctx, w, r)
 	}
 	if r.IsTsig() != nil && w.TsigStatus() != nil {
-		return dns.RcodeSuccess, w.WriteMsg(new(dns.Msg).SetRcode(r, dns.RcodeNotAuth))
+		return dns.RcodeSuccess, w.WriteMsg(signatureError(w, r))
 	}
 	answer := &notifyWriter{ResponseWriter: w, notify: r}
 	if b.neighbors.has("secondary") {
@@ -77,10 +78,33 @@ func (w *notifyWriter) WriteMsg(reply *dns.Msg) error {
 		return nil
 	}
 	w.answered = true
-	if tsig := w.notify.IsTsig(); tsig != nil && reply.IsTsig() == nil {
-		// The server would add an OPT after the TSIG, which must come last.
-		(&request.Request{W: w, Req: w.notify}).SizeAndDo(reply)
-		reply.SetTsig(tsig.Hdr.Name, tsig.Algorithm, tsig.Fudge, time.Now().Unix())
+	if w.notify.IsTsig() != nil && reply.IsTsig() == nil {
+		addTSIG(reply, w, w.notify)
 	}
 	return w.ResponseWriter.WriteMsg(reply)
+}
+
+// signatureError returns the reply to a request whose signature did not verify (RFC 8945, section 5.2).
+func signatureError(w dns.ResponseWriter, r *dns.Msg) *dns.Msg {
+	reply := new(dns.Msg).SetRcode(r, dns.RcodeNotAuth)
+	tsig := addTSIG(reply, w, r)
+	switch status := w.TsigStatus(); {
+	case errors.Is(status, dns.ErrSecret), errors.Is(status, dns.ErrKeyAlg):
+		tsig.Error = dns.RcodeBadKey
+	case errors.Is(status, dns.ErrTime):
+		// The sender can verify a reply only with its own time, so ours goes into the other data.
+		tsig.Error, tsig.OtherLen, tsig.OtherData = dns.RcodeBadTime, 6, fmt.Sprintf("%012x", tsig.TimeSigned)
+		tsig.TimeSigned = r.IsTsig().TimeSigned
+	default:
+		tsig.Error = dns.RcodeBadSig
+	}
+	return reply
+}
+
+// addTSIG has the server sign the reply to a signed request, unless it is BADKEY or BADSIG.
+func addTSIG(reply *dns.Msg, w dns.ResponseWriter, r *dns.Msg) *dns.TSIG {
+	// The server would add an OPT after the TSIG, which must come last.
+	(&request.Request{W: w, Req: r}).SizeAndDo(reply)
+	asked := r.IsTsig()
+	return reply.SetTsig(asked.Hdr.Name, asked.Algorithm, asked.Fudge, time.Now().Unix()).IsTsig()
 }

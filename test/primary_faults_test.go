@@ -3,6 +3,7 @@
 package test
 
 import (
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -53,14 +54,14 @@ func TestABrokenTransferChangesNothing(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			key := rig.BINDKey(t)
 			knot := rig.Knot().Start(t, rig.Zone{Text: rig.ZoneFile(bharat, registered), Key: key})
-			relay := startRelay(t, knot.Peer)
-			s := rig.StartCorefile(t, following(keyed+byPolling, relay.Peer), rig.Files{"key": key.File}.Write(t))
+			proxy := startProxy(t, knot.Peer)
+			s := rig.StartCorefile(t, following(keyed+byPolling, proxy.Peer), rig.Files{"key": key.File}.Write(t))
 			s.Await(variant, "variant")
 
-			relay.fault.Store(&broken)
+			proxy.fault.Store(&broken)
 			knot.Publish(2, rig.ZoneFileAt(2, bharat, append(manyNames(5000), pata)...))
 			awaitFailures(t, s, 1)
-			rig.Eventually(t, "further tries", func() bool { return relay.faults.Load() >= 5 })
+			rig.Eventually(t, "further tries", func() bool { return proxy.faults.Load() >= 5 })
 			s.Expect(map[string]string{variant: "variant", patta: "valid"})
 			s.ExpectMetric(1, labelCount)
 			s.ExpectMetric(1, serialNow)
@@ -69,7 +70,7 @@ func TestABrokenTransferChangesNothing(t *testing.T) {
 				t.Errorf("got %d errors in the log, want 1", n)
 			}
 
-			relay.fault.Store(nil)
+			proxy.fault.Store(nil)
 			s.Await(patta, "variant")
 			s.Expect(map[string]string{variant: "valid"})
 			s.AwaitMetric(5001, labelCount)
@@ -80,15 +81,15 @@ func TestABrokenTransferChangesNothing(t *testing.T) {
 
 func TestAPrimaryThatHangsHoldsUpNothingElse(t *testing.T) {
 	knot := rig.Knot().Start(t, rig.Zone{Text: rig.ZoneFile(bharat, registered)})
-	relay := startRelay(t, knot.Peer)
+	proxy := startProxy(t, knot.Peer)
 	const settings = byPolling + "allow_file allow"
-	s := rig.StartCorefile(t, following(settings, relay.Peer), rig.Files{"allow": "# none\n"}.Write(t))
+	s := rig.StartCorefile(t, following(settings, proxy.Peer), rig.Files{"allow": "# none\n"}.Write(t))
 	s.Await(variant, "variant")
 
 	hanging := fault(hang)
-	relay.fault.Store(&hanging)
+	proxy.fault.Store(&hanging)
 	knot.Publish(2, rig.ZoneFileAt(2, bharat, append(manyNames(5000), pata)...))
-	rig.Eventually(t, "the transfer to hang", func() bool { return relay.faults.Load() > 0 })
+	rig.Eventually(t, "the transfer to hang", func() bool { return proxy.faults.Load() > 0 })
 	s.Expect(map[string]string{variant: "variant", patta: "valid", invalid: "sign"})
 	s.Replace("allow", invalid+"\n")
 	s.Await(invalid, "valid")
@@ -103,11 +104,11 @@ func TestAPrimaryThatHangsHoldsUpNothingElse(t *testing.T) {
 func TestTheNextPrimaryTakesOverFromOneThatHangs(t *testing.T) {
 	t.Parallel() // it waits for a timeout
 	knot := rig.Knot().Start(t, rig.Zone{Text: rig.ZoneFile(bharat, append(manyNames(5000), registered)...)})
-	relay, hanging := startRelay(t, knot.Peer), fault(hang)
-	relay.fault.Store(&hanging)
-	s := rig.StartCorefile(t, following(byNotify, relay.Peer, knot.Peer), t.TempDir())
+	proxy, hanging := startProxy(t, knot.Peer), fault(hang)
+	proxy.fault.Store(&hanging)
+	s := rig.StartCorefile(t, following(byNotify, proxy.Peer, knot.Peer), t.TempDir())
 	s.Await(variant, "variant")
-	if relay.faults.Load() == 0 {
+	if proxy.faults.Load() == 0 {
 		t.Error("the first primary was not tried")
 	}
 }
@@ -178,4 +179,44 @@ func TestSeveralPrimaries(t *testing.T) {
 	second.Restart()
 	s.Await(ttaal, "variant")
 	s.Expect(map[string]string{variant: "valid", patta: "valid"})
+}
+
+func TestABadlySignedNotifyGetsItsTSIGError(t *testing.T) {
+	key := rig.BINDKey(t)
+	s := rig.StartCorefile(t, following(keyed, rig.NewPeer(t)), rig.Files{"key": key.File}.Write(t))
+	now := time.Now().Unix()
+	for want, tc := range map[uint16]struct {
+		name, algorithm, secret string
+		signed                  int64
+	}{
+		dns.RcodeSuccess: {key.Name, dns.HmacSHA256, key.Secret, now},
+		dns.RcodeBadKey:  {"another-key", dns.HmacSHA256, key.Secret, now},
+		dns.RcodeBadSig:  {key.Name, dns.HmacSHA256, keySecret, now},
+		dns.RcodeBadTime: {key.Name, dns.HmacSHA256, key.Secret, now - 3600},
+	} {
+		notify := new(dns.Msg).SetNotify(bharat).SetEdns0(1232, false).SetTsig(dns.Fqdn(tc.name), tc.algorithm, 300, tc.signed)
+		// The client gives the reply even if it does not accept its signature.
+		reply, err := s.Try(dns.Client{TsigSecret: map[string]string{dns.Fqdn(tc.name): tc.secret}, Timeout: 20 * time.Second}, notify)
+		if reply == nil || reply.IsTsig() == nil {
+			t.Errorf("%s: got %v and\n%v", dns.RcodeToString[int(want)], err, reply)
+			continue
+		}
+		tsig, late := reply.IsTsig(), want == dns.RcodeBadTime
+		if tsig.Error != want || (reply.Rcode == dns.RcodeNotAuth) != (want != 0) || (tsig.MACSize > 0) != (want == 0 || late) ||
+			late && (int64(tsig.TimeSigned) != tc.signed || tsig.OtherData < fmt.Sprintf("%012x", now)) {
+			t.Errorf("%s: got\n%v", dns.RcodeToString[int(want)], reply)
+		}
+	}
+}
+
+func TestTheRootBecomesReadyIfAKeyedPrimaryHasOnlyOneOfItsZones(t *testing.T) {
+	for _, software := range rig.Authoritatives() {
+		t.Run(software.Name, func(t *testing.T) {
+			key := rig.BINDKey(t)
+			primary := software.Start(t, rig.Zone{Text: rig.ZoneFile(bharat, registered), Key: key})
+			s := rig.StartCorefile(t, strings.Replace(following(keyed, primary.Peer), bharat, ".", 1), rig.Files{"key": key.File}.Write(t))
+			rig.Eventually(t, "readiness", s.Ready)
+			s.Expect(map[string]string{variant: "variant"})
+		})
+	}
 }

@@ -15,8 +15,8 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/rig"
 )
 
-// A fault is what a relay does to the first long message of a connection, and so to a
-// transfer but not to a query for the serial. It returns whether to go on relaying.
+// A fault is what a proxy does to the first long message of a connection, and so to a
+// transfer but not to a query for the serial. It returns whether to go on.
 type fault func(client net.Conn, message []byte) (goOn bool)
 
 func cutInAMessage(client net.Conn, message []byte) bool {
@@ -42,43 +42,43 @@ func hang(client net.Conn, message []byte) bool {
 	return false
 }
 
-// A relay stands between the plugin and a real primary, as a bad network would.
-type relay struct {
+// A proxy stands between the plugin and a real primary, as a bad network would.
+type proxy struct {
 	rig.Peer
 	primary rig.Peer
-	fault   atomic.Pointer[fault] // nil relays everything
+	fault   atomic.Pointer[fault] // nil passes everything on
 	faults  atomic.Int64          // how often one has struck
 }
 
-func startRelay(t *testing.T, primary rig.Peer) *relay {
+func startProxy(t *testing.T, primary rig.Peer) *proxy {
 	t.Helper()
-	r := &relay{Peer: rig.NewPeer(t), primary: primary}
-	tcp, err := net.Listen("tcp", r.Address)
+	p := &proxy{Peer: rig.NewPeer(t), primary: primary}
+	tcp, err := net.Listen("tcp", p.Address)
 	rig.Must(t, err)
-	udp, err := net.ListenPacket("udp", r.Address)
+	udp, err := net.ListenPacket("udp", p.Address)
 	rig.Must(t, err)
 	t.Cleanup(func() { _, _ = tcp.Close(), udp.Close() })
-	go r.relayDatagrams(udp)
+	go p.passDatagrams(udp)
 	go func() {
 		for {
 			client, err := tcp.Accept()
 			if err != nil {
 				return
 			}
-			go r.relayStream(client)
+			go p.passStream(client)
 		}
 	}()
-	return r
+	return p
 }
 
-func (r *relay) relayDatagrams(listener net.PacketConn) {
+func (p *proxy) passDatagrams(listener net.PacketConn) {
 	buffer := make([]byte, dns.MaxMsgSize)
 	for {
 		n, client, err := listener.ReadFrom(buffer)
 		if err != nil {
 			return
 		}
-		primary, err := net.Dial("udp", r.primary.Address)
+		primary, err := net.Dial("udp", p.primary.Address)
 		if err != nil {
 			continue
 		}
@@ -91,10 +91,10 @@ func (r *relay) relayDatagrams(listener net.PacketConn) {
 	}
 }
 
-func (r *relay) relayStream(client net.Conn) {
+func (p *proxy) passStream(client net.Conn) {
 	const long = 1000
 	defer client.Close()
-	primary, err := net.Dial("tcp", r.primary.Address)
+	primary, err := net.Dial("tcp", p.primary.Address)
 	if err != nil {
 		return
 	}
@@ -112,9 +112,9 @@ func (r *relay) relayStream(client net.Conn) {
 		if _, err := io.ReadFull(primary, message[2:]); err != nil {
 			return
 		}
-		if fault := r.fault.Load(); fault != nil && !struck && len(message) > long {
+		if fault := p.fault.Load(); fault != nil && !struck && len(message) > long {
 			struck = true
-			r.faults.Add(1)
+			p.faults.Add(1)
 			if !(*fault)(client, message) {
 				return
 			}

@@ -1,6 +1,7 @@
 package source
 
 import (
+	"encoding/base64"
 	"maps"
 	"net/netip"
 	"slices"
@@ -14,6 +15,15 @@ import (
 )
 
 const zone = xfrtest.Zone
+
+func testKey(t *testing.T, secret string) *xfr.Key {
+	t.Helper()
+	key, err := xfr.NewKey("key", "hmac-sha512", base64.StdEncoding.EncodeToString([]byte(secret)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return key
+}
 
 // An owner follows a source as package live does.
 type owner struct {

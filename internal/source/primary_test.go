@@ -188,3 +188,21 @@ func TestAnyRunOfChangesGivesTheLabelsOfTheZone(t *testing.T) {
 		}
 	}
 }
+
+func TestGlueBeneathADelegationIsMarked(t *testing.T) {
+	p := xfrtest.Start(t, "", xfrtest.WholeZone("1", "gov NS ns.x.gov", "ns.x.gov A 192.0.2.1"))
+	upstream := upstreamOf(p)
+	top, listed := follow(zone, upstream, nil), follow("gov."+zone, upstream, nil)
+	expect := func(o *owner, labels string, delegated bool) {
+		t.Helper()
+		if o.expect(t, labels, ""); o.last.Delegated != delegated || !o.last.Moved {
+			t.Errorf("got %+v", o.last)
+		}
+	}
+	expect(top, "gov", false)
+	expect(listed, "x", true)
+	p.Set(xfrtest.Script{Serial: "2", IXFR: []string{"2", "1", "2", "ns.y.gov A 192.0.2.1", "2"}})
+	expect(listed, "x y", true)
+	p.Set(xfrtest.WholeZone("3", "z.gov NS ns").WithIXFR("3", "2", "gov NS ns.x.gov", "3", "3"))
+	expect(listed, "z", false)
+}

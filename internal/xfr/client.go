@@ -2,6 +2,7 @@
 package xfr
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -34,7 +35,12 @@ type Client struct {
 }
 
 // An rcodeError is an answer that says no.
-type rcodeError struct{ rcode, tsigError int }
+type rcodeError struct {
+	rcode, tsigError int
+	// unproven is set if we have a key, and the answer is not signed with it. Anyone could have sent
+	// it (RFC 8945, section 5.4), but real servers answer so too, for a key or a zone that they lack.
+	unproven bool
+}
 
 func (e rcodeError) Error() string {
 	switch {
@@ -42,6 +48,8 @@ func (e rcodeError) Error() string {
 		return "it answered BADTIME, so its clock and ours differ too much; correct the time on both servers"
 	case e.tsigError != 0:
 		return "it does not accept our key (" + dns.RcodeToString[e.tsigError] + "); give both servers the same name, algorithm and secret"
+	case e.unproven:
+		return "it answered " + dns.RcodeToString[e.rcode] + " without a valid signature; check that it has the zone and our key"
 	case e.rcode == dns.RcodeRefused || e.rcode == dns.RcodeNotAuth:
 		return "it answered " + dns.RcodeToString[e.rcode] + "; check that it has the zone, and allows transfers to our address and key"
 	}
@@ -81,10 +89,8 @@ func (c Client) exchange(ctx context.Context, network string, query *dns.Msg, ti
 		if err != nil {
 			return err
 		}
-		if err := refusal(reply, query); err != nil {
-			return err
-		}
-		if err := signatures.verify(reply); err != nil {
+		unverified := signatures.verify(reply)
+		if err := cmp.Or(refusal(reply, query, unverified != nil), unverified); err != nil {
 			return err
 		}
 		last, err = take(reply)
@@ -108,12 +114,12 @@ func (c Client) dial(ctx context.Context, network string) (net.Conn, error) {
 }
 
 // refusal returns an rcodeError if the reply says no.
-func refusal(reply *message, query *dns.Msg) error {
+func refusal(reply *message, query *dns.Msg, unproven bool) error {
 	// A name that does not exist still tells which zone it would be in.
 	if reply.rcode == dns.RcodeSuccess || reply.rcode == dns.RcodeNameError && query.Question[0].Qtype == dns.TypeSOA {
 		return nil
 	}
-	err := rcodeError{rcode: reply.rcode}
+	err := rcodeError{rcode: reply.rcode, unproven: unproven}
 	if reply.tsig != nil {
 		err.tsigError = int(reply.tsig.Error)
 	}

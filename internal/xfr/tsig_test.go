@@ -17,11 +17,6 @@ func must(tb testing.TB, err error) {
 	}
 }
 
-type discard struct{}
-
-func (discard) Whole(Record) error         { return nil }
-func (discard) Changed(Record, bool) error { return nil }
-
 func TestSignatures(t *testing.T) {
 	const key, other = "secret", "other"
 	var many []string
@@ -32,7 +27,7 @@ func TestSignatures(t *testing.T) {
 	alter := func(at int) func(int, []byte) {
 		return func(i int, wire []byte) {
 			if i == at {
-				wire[bytes.Index(wire, []byte("\x01a\x07example"))+1] = 'z'
+				wire[bytes.Index(wire, []byte("\x01a\xC0"))+1] = 'z'
 			}
 		}
 	}
@@ -54,7 +49,7 @@ func TestSignatures(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			tc.Serial, tc.AXFR = "1", xfrtest.WholeZone("1", many...).AXFR
 			client := Client{Address: xfrtest.Start(t, tc.theirs, tc.Script).Address, Key: testKey(t, "c2VjcmV0")}
-			_, err := client.Transfer(t.Context(), xfrtest.Zone, nil, discard{})
+			_, err := client.Transfer(t.Context(), xfrtest.Zone, nil, new(collector))
 			if (err == nil) != (tc.cause == "") || err != nil && !strings.Contains(err.Error(), tc.cause) {
 				t.Errorf("got %v, want %q", err, tc.cause)
 			}

@@ -39,13 +39,15 @@ func Records(lines ...string) []dns.RR {
 // A Script is what a fake primary says. Each record of a transfer is one message,
 // and the connection closes after the last.
 type Script struct {
+	// These answer the queries for SOA, AXFR and IXFR. With none, the answer is an unsigned REFUSED.
 	Serial     string
 	AXFR, IXFR []string
 	// Signs says which messages of a transfer are signed. Nil means all.
 	Signs func(i int) bool
 	// Tamper may change a message of a transfer after it has been signed.
 	Tamper func(i int, wire []byte)
-	Hang   bool
+	// Hang makes it answer nothing. StallIXFR keeps the connection open after the records of IXFR, if any.
+	Hang, StallIXFR bool
 }
 
 // WholeZone is the script of a primary that offers only AXFR. It adds the SOA and an NS record at the apex.
@@ -119,6 +121,9 @@ func (p *Primary) serve(conn *dns.Conn) {
 	switch {
 	case s.Hang:
 		_, _ = conn.ReadMsgHeader(nil) // until the client leaves
+	case s.StallIXFR && qtype == dns.TypeIXFR:
+		p.send(conn, query, s, lines)
+		_, _ = conn.ReadMsgHeader(nil)
 	case len(lines) == 0:
 		_ = conn.WriteMsg(new(dns.Msg).SetRcode(query, dns.RcodeRefused))
 	case qtype == dns.TypeSOA:
@@ -136,7 +141,7 @@ func (p *Primary) send(conn *dns.Conn, query *dns.Msg, s Script, lines []string)
 	}
 	for i, rr := range Records(lines...) {
 		reply := new(dns.Msg).SetReply(query)
-		reply.Answer = []dns.RR{rr}
+		reply.Answer, reply.Compress = []dns.RR{rr}, true
 		wire, _ := reply.Pack()
 		if p.secret != "" && (s.Signs == nil || s.Signs(i)) {
 			reply.SetTsig(query.IsTsig().Hdr.Name, dns.HmacSHA512, 300, time.Now().Unix())
