@@ -5,6 +5,8 @@ import (
 
 	"github.com/coredns/coredns/plugin"
 	"github.com/coredns/coredns/plugin/metadata"
+	"github.com/coredns/coredns/plugin/metrics"
+	"github.com/coredns/coredns/request"
 	"github.com/miekg/dns"
 	"github.com/opentracing/opentracing-go"
 
@@ -87,8 +89,8 @@ func (h *handler) act(ctx context.Context, w dns.ResponseWriter, r *dns.Msg, z z
 	}
 
 	if asker == client {
-		h.process.violations.count(ctx, z.Name, verdict, taken)
-		z.violations.record(w, r, verdict, taken)
+		state := request.Request{W: w, Req: r}
+		h.process.violations.report(z, metrics.WithServer(ctx), metrics.WithView(ctx), r.Question[0], state.IP, verdict, taken)
 	}
 	if reply == nil {
 		return false

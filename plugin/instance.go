@@ -26,13 +26,17 @@ func (i *instance) isConnected() bool {
 	return n > 0 && n == len(i.blocks)
 }
 
-// keepers returns none for a nil instance.
-func (i *instance) keepers() []*live.Keeper {
+// allBlocks returns none for a nil instance.
+func (i *instance) allBlocks() []*block {
 	if i == nil {
 		return nil
 	}
+	return i.blocks
+}
+
+func (i *instance) keepers() []*live.Keeper {
 	var keepers []*live.Keeper
-	for _, b := range i.blocks {
+	for _, b := range i.allBlocks() {
 		for _, d := range b.directives {
 			keepers = append(keepers, d.keeper)
 		}

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	clog "github.com/coredns/coredns/plugin/pkg/log"
-	"github.com/coredns/coredns/request"
 	"github.com/miekg/dns"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
@@ -45,12 +44,12 @@ func newViolationLog(rate int) *violationLog {
 	return &violationLog{started: time.Now(), expiries: make([]time.Duration, rate), waitingFor: map[string]int{}}
 }
 
-func (l *violationLog) record(w dns.ResponseWriter, r *dns.Msg, verdict *judge.Verdict, taken judge.Action) {
+func (l *violationLog) record(verdict *judge.Verdict, fields func() []slog.Attr) {
 	switch {
 	case len(l.expiries) == 0:
 	case l.admit(time.Since(l.started)):
-		logFields("violation", violationFields(w, r, verdict, taken)...)
-	case verdict.Registered && l.enqueue(strings.ToLower(verdict.Label), func() []slog.Attr { return violationFields(w, r, verdict, taken) }):
+		logFields("violation", fields()...)
+	case verdict.Registered && l.enqueue(strings.ToLower(verdict.Label), fields):
 	case l.leftOut.Add(1) == 1:
 		time.AfterFunc(time.Second, l.summarize)
 	}
@@ -122,11 +121,10 @@ func (l *violationLog) summarize() {
 	}
 }
 
-func violationFields(w dns.ResponseWriter, r *dns.Msg, verdict *judge.Verdict, taken judge.Action) []slog.Attr {
-	state := request.Request{W: w, Req: r}
+func violationFields(q dns.Question, client string, verdict *judge.Verdict, taken judge.Action) []slog.Attr {
 	fields := []slog.Attr{
-		slog.String("client", state.IP()),
-		slog.String("name", strings.ReplaceAll(state.QName(), " ", "032")), // a space comes as "\ "
+		slog.String("client", client),
+		slog.String("name", strings.ReplaceAll(dns.Name(q.Name).String(), " ", "032")), // a space comes as "\ "
 		slog.String("label", unicodeField(verdict.Label)),
 		slog.String("rule", string(verdict.Violation.Rule)),
 		slog.String("action", string(taken)),
@@ -134,7 +132,7 @@ func violationFields(w dns.ResponseWriter, r *dns.Msg, verdict *judge.Verdict, t
 	if blocker := verdict.Violation.BlockedBy; blocker != "" {
 		fields = append(fields, slog.String("blocked_by", blocker))
 	}
-	fields = append(fields, slog.String("type", state.Type()))
+	fields = append(fields, slog.String("type", dns.Type(q.Qtype).String()))
 	if verdict.Registered {
 		fields = append(fields, slog.Bool("registered", true))
 	}

@@ -1,10 +1,10 @@
 package plugin
 
 import (
-	"context"
+	"log/slog"
 
 	"github.com/coredns/coredns/plugin"
-	"github.com/coredns/coredns/plugin/metrics"
+	"github.com/miekg/dns"
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
@@ -27,8 +27,11 @@ func newViolationCounters(registerer prometheus.Registerer) *violationCounters {
 	}
 }
 
-func (c *violationCounters) count(ctx context.Context, zone string, verdict *judge.Verdict, taken judge.Action) {
-	labels := []string{metrics.WithServer(ctx), zone, metrics.WithView(ctx), string(verdict.Violation.Rule), string(taken)}
+// report counts and logs a violation, whether the query came to us or by dnstap. The
+// client's address is a function, because a flood has few of its queries logged.
+func (c *violationCounters) report(z zone, server, view string, q dns.Question, client func() string, verdict *judge.Verdict, taken judge.Action) {
+	z.violations.record(verdict, func() []slog.Attr { return violationFields(q, client(), verdict, taken) })
+	labels := []string{server, z.Name, view, string(verdict.Violation.Rule), string(taken)}
 	c.all.WithLabelValues(labels...).Inc()
 	if verdict.Registered {
 		c.registered.WithLabelValues(labels...).Inc()

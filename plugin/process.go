@@ -21,6 +21,8 @@ type process struct {
 	violations *violationCounters
 	// running is nil while the Corefile in use does not have our directive.
 	running atomic.Pointer[instance]
+	// dnstap is never nil. It is replaced under mu.
+	dnstap atomic.Pointer[dnstapState]
 
 	mu sync.Mutex
 	// pending is the instance of a Corefile that is being read, or that has failed.
@@ -29,7 +31,8 @@ type process struct {
 
 func newProcess(metrics prometheus.Registerer) *process {
 	p := &process{store: live.NewStore(log), violations: newViolationCounters(metrics)}
-	metrics.MustRegister(newZoneCollector(p.runningBlocks))
+	p.dnstap.Store(&dnstapState{})
+	metrics.MustRegister(newZoneCollector(p.runningBlocks), newDnstapCollector(&p.dnstap))
 	return p
 }
 
@@ -73,6 +76,8 @@ func (p *process) shutDown(i *instance) {
 }
 
 func (p *process) switchTo(next *instance) {
+	// This comes first, so that the old instance's last summary of its log is complete.
+	p.switchDnstapSockets(next.allBlocks())
 	if old := p.running.Load(); old != nil {
 		old.stop()
 	}
@@ -84,9 +89,4 @@ func (p *process) switchTo(next *instance) {
 	}
 }
 
-func (p *process) runningBlocks() []*block {
-	if i := p.running.Load(); i != nil {
-		return i.blocks
-	}
-	return nil
-}
+func (p *process) runningBlocks() []*block { return p.running.Load().allBlocks() }

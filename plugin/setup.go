@@ -47,6 +47,9 @@ func setup(c *caddy.Controller, p *process) error {
 	if err != nil {
 		return err
 	}
+	if err := p.checkDnstapSockets(b); err != nil {
+		return err
+	}
 	if err := acceptKeys(server, b); err != nil {
 		return err
 	}

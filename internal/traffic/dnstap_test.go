@@ -42,7 +42,7 @@ func TestDnstapThatIsDamagedCutOrJoined(t *testing.T) {
 	const stopFrame = 12
 	a, b := tapped(dnstap.Message_AUTH_QUERY, query("a.")), tapped(dnstap.Message_AUTH_QUERY, query("b."))
 	expect(t, tapFile(a, []byte("junk"), make([]byte, 200<<10), tapped(dnstap.Message_CLIENT_QUERY, nil), b),
-		skips{causeNotDnstap: 1, causeDamaged: 1, causeNoDNSMessage: 1}, "a.", "b.")
+		skips{causeNotDnstap: 1, causeLongFrame: 1, causeNoDNSMessage: 1}, "a.", "b.")
 
 	whole := tapFile(a, b)
 	unfinished := whole[:len(whole)-stopFrame]

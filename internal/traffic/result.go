@@ -53,6 +53,7 @@ const (
 	causeNotDNS       = "not a DNS message with one question"
 	causeMissingPart  = "a part of the TCP stream is not in the capture"
 	causeNotDnstap    = "not a dnstap message"
+	causeLongFrame    = "over the limit of 192 KiB a frame"
 	causeNoDNSMessage = `the query itself was not recorded; in CoreDNS, add "full" to the dnstap line`
 	causeNotAQuery    = "not a query in a known format"
 	causeLongLine     = "over the limit of 64 KiB a line"
@@ -64,6 +65,8 @@ var errDamaged = errors.New(causeDamaged)
 type recorder struct {
 	Result
 	visit func(Query)
+	// onSkip, if it is set, takes the place of the list of skips.
+	onSkip func(cause string)
 	// unit and position say where the reader is.
 	unit     string
 	position int
@@ -77,6 +80,10 @@ func (r *recorder) query(q Query) {
 }
 
 func (r *recorder) skip(cause string) {
+	if r.onSkip != nil {
+		r.onSkip(cause)
+		return
+	}
 	i := slices.IndexFunc(r.Skips, func(s Skip) bool { return s.Cause == cause })
 	if i < 0 {
 		i = len(r.Skips)

@@ -25,7 +25,7 @@ type Query struct {
 }
 
 const (
-	bufferSize = 2 * maxLine
+	bufferSize = 256 << 10 // holds the longest line or dnstap frame
 	gzipMagic  = "\x1F\x8B"
 	expected   = `expected pcap, pcapng, dnstap, BIND's query log, CoreDNS's log, or lines such as "example.भारत A", plain or gzipped`
 )
