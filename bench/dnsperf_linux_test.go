@@ -14,7 +14,7 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
 )
 
-// dnsperf sends n queries, and returns how many were answered, all with rcode.
+// dnsperf sends n queries, and returns how many were answered, all with rcode unless that is empty.
 func dnsperf(b *testing.B, to rig.Peer, names workload, n int, rcode string, flags ...string) int {
 	b.Helper()
 	var queries strings.Builder
@@ -24,7 +24,11 @@ func dnsperf(b *testing.B, to rig.Peer, names workload, n int, rcode string, fla
 	file := testenv.Write(b, filepath.Join(b.TempDir(), "queries"), queries.String())
 	defer os.Remove(file)
 	out := rig.Run(b, "", testenv.Program(b, "dnsperf"), append(flags, "-s", "127.0.0.1", "-p", to.Port, "-d", file, "-e", "-n", "1", "-l", "120", "-t", "1", "-q", "64")...)
-	match := regexp.MustCompile(`Response codes: +` + rcode + ` (\d+) \(100.00%\)\n`).FindStringSubmatch(out)
+	pattern := `Response codes: +` + rcode + ` (\d+) \(100.00%\)\n`
+	if rcode == "" {
+		pattern = `Queries completed: +(\d+)`
+	}
+	match := regexp.MustCompile(pattern).FindStringSubmatch(out)
 	if match == nil {
 		b.Fatalf("want only %s:\n%s", rcode, out)
 	}

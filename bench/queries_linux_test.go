@@ -22,17 +22,10 @@ var (
 func BenchmarkQueries(b *testing.B) {
 	var t table
 	lab := newLab(b)
-	// Each part's servers end with it.
-	part := func(name string, measure func(*testing.B, *table)) {
-		b.Run(name, func(b *testing.B) {
-			measure(b, &t)
-			b.ReportMetric(0, "ns/op")
-		})
-	}
-	part("file", lab.measureFile)
-	part("knot", lab.measureKnot)
-	part("backends", lab.measureBackends)
-	part("unbound", lab.measureUnbound)
+	t.part(b, "file", lab.measureFile)
+	t.part(b, "knot", lab.measureKnot)
+	t.part(b, "backends", lab.measureBackends)
+	t.part(b, "unbound", lab.measureUnbound)
 	t.print(b)
 }
 

@@ -100,6 +100,15 @@ func (t *table) target(measure string, r ratio, target string, met bool) {
 	*t = append(*t, fmt.Sprintf("| %s | %s | %s | %s |", measure, r, target, map[bool]string{true: "met", false: "missed"}[met]))
 }
 
+// part runs a measurement as a benchmark of its own, so that its servers end with it.
+func (t *table) part(b *testing.B, name string, measure func(*testing.B, *table)) {
+	b.Helper()
+	b.Run(name, func(b *testing.B) {
+		measure(b, t)
+		b.ReportMetric(0, "ns/op")
+	})
+}
+
 func (t *table) print(b *testing.B) {
 	b.Helper()
 	fmt.Fprintf(os.Stdout, "\n%s, %d cores\n\n%s\n\n", runtime.Version(), runtime.NumCPU(),
