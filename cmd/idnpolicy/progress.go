@@ -17,12 +17,16 @@ const (
 
 // open opens a list or a ruleset, or standard input for "-". On a terminal,
 // reading that takes long shows how far it has got.
-func (c *console) open(path string) (io.ReadCloser, error) { return c.openWith(textfile.Open, path) }
+func (c *console) open(path string) (io.ReadCloser, error) {
+	return c.openWith(func(path string) (io.ReadCloser, error) { return textfile.Open(path) }, path)
+}
 
-// openAnySize is open without the limit on the size of a list.
-func (c *console) openAnySize(path string) (io.ReadCloser, error) { return c.openWith(os.Open, path) }
+// openAnySize is open for a capture or a log, which may be huge, and still growing.
+func (c *console) openAnySize(path string) (io.ReadCloser, error) {
+	return c.openWith(func(path string) (io.ReadCloser, error) { return os.Open(path) }, path)
+}
 
-func (c *console) openWith(open func(string) (*os.File, error), path string) (io.ReadCloser, error) {
+func (c *console) openWith(open textfile.Opener, path string) (io.ReadCloser, error) {
 	if path == "-" {
 		return c.withProgress(io.NopCloser(c.stdin), inputName(path), 0), c.claimStdin()
 	}
@@ -31,7 +35,7 @@ func (c *console) openWith(open func(string) (*os.File, error), path string) (io
 		return nil, err
 	}
 	var size int64
-	if info, err := file.Stat(); err == nil {
+	if info, err := os.Stat(path); err == nil {
 		size = info.Size()
 	}
 	return c.withProgress(file, path, size), nil

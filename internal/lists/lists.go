@@ -1,6 +1,6 @@
-// Package lists reads domain names from the files that a registry's staff save:
-// plain lists, spreadsheet exports and zone files, in UTF-8 or UTF-16, and with or
-// without gzip. It reads them as streams, and tells the form from the content.
+// Package lists reads domain names from the files that a registry's staff save: plain
+// lists, spreadsheet exports, zone files and escrow deposits. It reads them as
+// streams, and tells the form from the content.
 package lists
 
 import (

@@ -173,6 +173,7 @@ func TestLineEndsSplitAcrossReads(t *testing.T) {
 }
 
 var broken = [][2]string{
+	{"क\n192.0.2.1.\n", `list:2: "192.0.2.1." is not a domain name: it is an IP address`},
 	{"क\ncaf\xE9s\n", "list:2: this line has bytes that are not UTF-8"},
 	{"क\n\xE0\xA4", "list:2: this line ends in a UTF-8 character that is cut in half"},
 	{utf16(plain, unicode.LittleEndian, unicode.UseBOM)[:19], "list:2: a UTF-16 character is damaged or cut in half"},

@@ -104,7 +104,7 @@ func checkEnding(text, name string) error {
 			return nil
 		}
 	}
-	if _, err := netip.ParseAddr(text); err == nil {
+	if IsAddress(text) {
 		return errors.New("it is an IP address")
 	}
 	for _, spelling := range []string{dnsname.Unescape(last), dnsname.UnicodeLabel(last)} {
@@ -117,6 +117,12 @@ func checkEnding(text, name string) error {
 		}
 	}
 	return nil
+}
+
+// IsAddress reports whether text is an IP address, with or without a last dot.
+func IsAddress(text string) bool {
+	_, err := netip.ParseAddr(strings.TrimSuffix(text, "."))
+	return err == nil
 }
 
 func strayCharacter(label string) (rune, bool) {

@@ -30,19 +30,11 @@ func TestCompressedFiles(t *testing.T) {
 		"joined":    {packed + gzipped("ग\n"), "क.भारत:1 ख.भारत:2 ग:3", ""},
 		"a bad sum": {packed[:len(packed)-8] + "\x00\x00\x00\x00" + packed[len(packed)-4:], "list: the gzip data is damaged", ""},
 		"empty":     {gzipped(""), "list: the gzip file is empty when unpacked", ""},
-		"twice":     {gzipped(packed), "list: the file is compressed with gzip twice", ""},
+		"twice":     {gzipped(packed), "list: the file is compressed twice, first with gzip", ""},
 		"tar":       {gzipped(strings.Repeat("\x00", 257) + "ustar  \x00"), "list: the file is a tar archive; unpack it with tar", ""},
-		"xz":        {"\xFD7zXZ\x00\x00", "list: the file is compressed with xz; unpack it with xz -d", ""},
-		"zstd":      {"\x28\xB5\x2F\xFD\x00", "list: the file is compressed with zstd; unpack it with zstd -d", ""},
-		"bzip2":     {"BZh91AY&SY", "list: the file is compressed with bzip2; unpack it with bzip2 -d", ""},
 		"zip":       {"PK\x03\x04", "list: the file is a ZIP archive or a workbook; unpack an archive with unzip", ""},
 		"raw":       {"\x00\x00\x00\x02\x00\x00\x00\x00", "list: the file is a zone in BIND's raw format; convert it with named-compilezone -f raw", ""},
 	})
-	for size := 2; size < len(packed); size++ {
-		if got := read(packed[:size]); got != "list: the gzip data stops early, so the file is incomplete" {
-			t.Errorf("cut to %d octets: got %q", size, got)
-		}
-	}
 }
 
 // The server's Opener fails at the end of a file that changed while it was read.

@@ -33,6 +33,8 @@ var oddZones = map[string]reading{
 	"unknown types":         {inZone + "a ALIAS b.\nb 60 IN DSYNC CDS NOTIFY 53 c.\nc alias d.\nd in new-type 1\n", "a.in:2 b.in:3 c.in:4 d.in:5", "list:2: the data in records of these types was not understood, and so not checked: ALIAS, DSYNC, NEW-TYPE;"},
 	"new data in old types": {inZone + "a HTTPS 1 . new-key=\"a b\"\n", "a.in:2", "not checked: HTTPS;"},
 	"an unknown type first": {"a.in. 60 IN ALIAS b.\n", "a.in:1", "ALIAS"},
+	"types in lower case":   {inZone + "a wallet BTC x\nb newer \"x\"\nc newest \\# 0\n", "a.in:2 b.in:3 c.in:4", "not checked: WALLET, NEWER, NEWEST;"},
+	"text in lower case":    {inZone + "connection timed out\n", `list:2: this line is not a record of a zone file: "timed"`, ""},
 	"mnemonics":             {inZone + "a DS 1 RSASHA256 SHA-256 AB\nb DNSKEY KSK DNSSEC ED25519 AA==\n", "a.in:2 b.in:3", ""},
 	"generic form":          {inZone + "a TYPE65000 \\# 1 00\nb CLASS1 TYPE1 \\# 4 01020304\nc APL\n", "a.in:2 b.in:3 c.in:4", ""},
 	"Latin-1 in the data":   {"; caf\xE9\n" + inZone + strings.Repeat("\n", 300) + "a TXT \"caf\xE9\"\n", "a.in:303", ""},

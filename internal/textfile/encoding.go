@@ -1,6 +1,7 @@
 package textfile
 
 import (
+	"bufio"
 	"bytes"
 	"errors"
 	"io"
@@ -8,30 +9,13 @@ import (
 	"golang.org/x/text/encoding/unicode"
 )
 
-const maxFile = 8 << 30
-
-var errFileTooLarge = errors.New("the file is over the limit of 8 GiB")
-
-// cappedReader enforces maxFile on what has no size to ask for, such as a pipe.
-type cappedReader struct {
-	io.Reader
-	left int64
-}
-
-func (c *cappedReader) Read(p []byte) (int, error) {
-	n, err := c.Reader.Read(p)
-	if c.left -= int64(n); c.left < 0 {
-		return 0, errFileTooLarge
-	}
-	return n, err
-}
-
 // toUTF8 returns the text of r, and whether it was UTF-16.
 func toUTF8(r io.Reader) (text io.Reader, wasUTF16 bool, err error) {
-	buffered, err := unpack(r, maxFile)
+	unpacked, err := unpackUpTo(r, maxFile)
 	if err != nil {
 		return nil, false, err
 	}
+	buffered := bufio.NewReader(unpacked)
 	// Look only at what one read brings, so that a terminal is answered line by line.
 	if all, err := buffered.Peek(2); errors.Is(err, io.EOF) {
 		return bytes.NewReader(all), false, nil

@@ -22,11 +22,7 @@ var signatures = []struct {
 	{0, "\x00\x00\xFE\xFF", "in UTF-32; save it as UTF-8"},
 	{0, "PK\x03\x04", "a ZIP archive or a workbook; unpack an archive with unzip, or save a workbook as CSV UTF-8"},
 	{0, "\xD0\xCF\x11\xE0", "an Excel workbook" + saveAsCSV},
-	{0, gzipMark, "compressed with gzip twice; unpack it with gzip -d"},
-	{0, "\xFD7zXZ\x00", "compressed with xz; unpack it with xz -d"},
-	{0, "\x28\xB5\x2F\xFD", "compressed with zstd; unpack it with zstd -d"},
 	{0, "\x04\x22\x4D\x18", "compressed with lz4; unpack it with lz4 -d"},
-	{4, "1AY&SY", "compressed with bzip2; unpack it with bzip2 -d"},
 	{0, "7z\xBC\xAF\x27\x1C", "a 7-Zip archive; unpack it with 7z x"},
 	{257, "ustar\x00", "a tar archive; unpack it with tar -xf"},
 	{257, "ustar  \x00", "a tar archive; unpack it with tar -xf"},
@@ -39,6 +35,9 @@ var signatures = []struct {
 }
 
 func checkSignature(start []byte) error {
+	if inner, packed := compressionOf(start); packed {
+		return errors.New("the file is compressed twice, first with " + inner.name + "; unpack it once")
+	}
 	for _, s := range signatures {
 		if bytes.HasPrefix(start[min(s.offset, len(start)):], []byte(s.mark)) {
 			return errors.New("the file is " + s.cause)

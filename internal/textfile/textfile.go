@@ -3,10 +3,7 @@
 package textfile
 
 import (
-	"errors"
 	"fmt"
-	"io"
-	"os"
 	"strings"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
@@ -28,29 +25,6 @@ func (p Place) String() string {
 // Errorf returns an error that starts with the place.
 func (p Place) Errorf(format string, args ...any) error {
 	return fmt.Errorf("%s: %w", p, fmt.Errorf(format, args...))
-}
-
-// An Opener opens a file for reading.
-type Opener func(path string) (io.ReadCloser, error)
-
-// Open opens a file, unless its size alone rules it out.
-func Open(path string) (*os.File, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	info, err := file.Stat()
-	switch {
-	case err != nil:
-	case info.IsDir():
-		err = errors.New("this is a directory; name the files in it")
-	case info.Size() > maxFile:
-		err = errFileTooLarge
-	default:
-		return file, nil
-	}
-	_ = file.Close()
-	return nil, Place{File: path}.Errorf("%w", err)
 }
 
 // Quote shows text from a file in a message, safely and briefly.

@@ -2,74 +2,160 @@ package textfile
 
 import (
 	"bufio"
-	"bytes"
-	"compress/flate"
+	"compress/bzip2"
 	"compress/gzip"
 	"errors"
+	"fmt"
 	"io"
-)
+	"regexp"
+	"slices"
 
-const gzipMark = "\x1F\x8B"
-
-var (
-	errGzipCut     = errors.New("the gzip data stops early, so the file is incomplete")
-	errGzipDamaged = errors.New("the gzip data is damaged; copy or compress the file again")
-	// A dump that fails before a pipe to gzip leaves a whole gzip file of nothing.
-	errGzipEmpty = errors.New("the gzip file is empty when unpacked; if you want a list with no names, put a # comment in it")
+	"github.com/klauspost/compress/zstd"
+	"github.com/ulikunitz/xz"
+	"github.com/ulikunitz/xz/lzma"
 )
 
 // MarkSize is how many of a file's first octets IsPacked needs.
 const MarkSize = 10
 
-// IsPacked reports whether a file that starts with these octets is compressed.
-func IsPacked(start []byte) bool { return bytes.HasPrefix(start, []byte(gzipMark)) }
+// maxWindow bounds the memory of xz and zstd. It is enough for xz -9, and is the
+// limit of the zstd command too. Those of gzip and bzip2 are small by design.
+const maxWindow = 128 << 20
+
+// A compression is a format that Unpack reads.
+type compression struct {
+	name string
+	// mark matches the first octets, written in hexadecimal.
+	mark *regexp.Regexp
+	open func(*packedInput) (io.Reader, error)
+}
+
+var compressions = []compression{
+	{"gzip", regexp.MustCompile(`^1f8b`), func(in *packedInput) (io.Reader, error) { return gzip.NewReader(in) }},
+	{"bzip2", regexp.MustCompile(`^425a683[1-9](314159265359|177245385090)`), func(in *packedInput) (io.Reader, error) { return bzip2.NewReader(in), nil }},
+	{"xz", regexp.MustCompile(`^fd377a585a00`), openXZ},
+	// pzstd starts a file with a frame that is to be skipped.
+	{"zstd", regexp.MustCompile(`^(28b52ffd|5.2a4d18)`), openZstd},
+}
+
+func openXZ(in *packedInput) (io.Reader, error) {
+	// The library takes an end between two blocks for the end of a stream, and then
+	// looks for another stream. So it meets the end twice only if the file is cut.
+	in.endsOnce = true
+	return xz.ReaderConfig{DictCap: maxWindow}.NewReader(bufio.NewReader(in))
+}
+
+func openZstd(in *packedInput) (io.Reader, error) {
+	// With a concurrency of 1 there is no goroutine, and so nothing to close.
+	return zstd.NewReader(in, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindow))
+}
+
+func compressionOf(start []byte) (compression, bool) {
+	hex := fmt.Sprintf("%x", start[:min(len(start), MarkSize)])
+	if i := slices.IndexFunc(compressions, func(c compression) bool { return c.mark.MatchString(hex) }); i >= 0 {
+		return compressions[i], true
+	}
+	return compression{}, false
+}
+
+// IsPacked reports whether a file that starts with these octets is compressed with
+// gzip, bzip2, xz or zstd.
+func IsPacked(start []byte) bool {
+	_, packed := compressionOf(start)
+	return packed
+}
 
 // Unpack returns what a stream holds, whether it is compressed or not. It puts no
 // limit on the size. If compressed data is cut, damaged or empty, then Unpack or a
 // later read returns an error that says so.
 func Unpack(file io.Reader) (*bufio.Reader, error) {
-	packed := bufio.NewReader(file)
-	start, err := packed.Peek(len(gzipMark))
+	buffered := bufio.NewReader(&stickyReader{reader: file})
+	// A person at a terminal may type a shorter line than a mark, and wait for its answer.
+	start, err := buffered.Peek(1)
+	for err == nil && len(start) < MarkSize && start[len(start)-1] != '\n' {
+		start, err = buffered.Peek(len(start) + 1)
+	}
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
-	if !IsPacked(start) {
-		return packed, nil
+	format, packed := compressionOf(start)
+	if !packed {
+		return buffered, nil
 	}
-	unpacker, err := gzip.NewReader(packed)
-	if err != nil {
-		return nil, explainGzip(err)
+	u := &unpacker{name: format.name, in: &packedInput{reader: buffered}}
+	if u.out, err = format.open(u.in); err != nil {
+		return nil, u.explain(err)
 	}
-	unpacked := bufio.NewReader(gzipReader{unpacker})
+	unpacked := bufio.NewReader(&stickyReader{reader: u})
+	// A dump that fails before a pipe to gzip leaves a whole gzip file of nothing.
 	if _, err = unpacked.Peek(1); errors.Is(err, io.EOF) {
-		err = errGzipEmpty
+		err = fmt.Errorf("the %s file is empty when unpacked; make it again, and if you want a list with no names, put a # comment in it", u.name)
 	}
 	return unpacked, err
 }
 
-// unpack is Unpack with a limit on the octets that go in, and on those that come out.
-func unpack(file io.Reader, limit int64) (*bufio.Reader, error) {
-	unpacked, err := Unpack(&cappedReader{file, limit})
-	if err != nil {
-		return nil, err
+// An unpacker puts the errors of every format in the same words.
+type unpacker struct {
+	name string
+	in   *packedInput
+	out  io.Reader
+}
+
+func (u *unpacker) Read(p []byte) (int, error) {
+	n, err := u.out.Read(p)
+	if err != nil && (!errors.Is(err, io.EOF) || u.in.failure != nil) {
+		err = u.explain(err)
 	}
-	return bufio.NewReader(&cappedReader{unpacked, limit}), nil
+	return n, err
 }
 
-type gzipReader struct{ unpacker *gzip.Reader }
-
-func (g gzipReader) Read(p []byte) (int, error) {
-	n, err := g.unpacker.Read(p)
-	return n, explainGzip(err)
-}
-
-func explainGzip(err error) error {
-	_, corrupt := errors.AsType[flate.CorruptInputError](err)
+func (u *unpacker) explain(err error) error {
+	_, largeDictionary := errors.AsType[*lzma.ErrDictSize](err)
 	switch {
-	case errors.Is(err, io.ErrUnexpectedEOF):
-		return errGzipCut
-	case corrupt, errors.Is(err, gzip.ErrChecksum), errors.Is(err, gzip.ErrHeader):
-		return errGzipDamaged
+	case u.in.failure != nil:
+		return u.in.failure
+	case largeDictionary, errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):
+		return fmt.Errorf("the %s data needs a window over the limit of 128 MiB; compress the file again with the default settings", u.name)
+	case u.in.ended, errors.Is(err, io.ErrUnexpectedEOF):
+		return fmt.Errorf("the %s data stops early, so the file is incomplete", u.name)
 	}
-	return err
+	return fmt.Errorf("the %s data is damaged; copy or compress the file again", u.name)
+}
+
+// A packedInput notes what happened to the file, since a library may hide that.
+type packedInput struct {
+	reader  io.Reader
+	failure error
+	ended   bool
+	// endsOnce makes each end after the first an io.ErrUnexpectedEOF.
+	endsOnce bool
+}
+
+func (in *packedInput) Read(p []byte) (int, error) {
+	n, err := in.reader.Read(p)
+	switch {
+	case n > 0 || err == nil:
+		return n, nil // the reader repeats an error
+	case !errors.Is(err, io.EOF):
+		in.failure = err
+	case in.ended && in.endsOnce:
+		err = io.ErrUnexpectedEOF
+	default:
+		in.ended = true
+	}
+	return 0, err
+}
+
+// A stickyReader repeats its first error. A bufio.Reader gives each error only
+// once, so a Peek would hide it from the read that follows.
+type stickyReader struct {
+	reader io.Reader
+	err    error
+}
+
+func (s *stickyReader) Read(p []byte) (n int, err error) {
+	if s.err == nil {
+		n, s.err = s.reader.Read(p)
+	}
+	return n, s.err
 }

@@ -1,48 +1,129 @@
 package textfile
 
 import (
-	"bytes"
-	"compress/gzip"
 	"errors"
+	"fmt"
 	"io"
-	"os"
-	"path/filepath"
+	"os/exec"
 	"strings"
 	"testing"
+	"testing/iotest"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
 )
 
-func gzipped(content string) string {
-	var packed bytes.Buffer
-	writer := gzip.NewWriter(&packed)
-	_, _ = writer.Write([]byte(content))
-	_ = writer.Close()
-	return packed.String()
+const text = "क.भारत\nख.भारत\nक.भारत\nख.भारत\nक.भारत\nख.भारत\n"
+
+// pack runs a real compressor.
+func pack(t testing.TB, commandLine, content string) string {
+	t.Helper()
+	words := strings.Fields(commandLine)
+	command := exec.Command(testenv.Program(t, words[0]), append(words[1:], "-c")...)
+	command.Stdin = strings.NewReader(content)
+	packed, err := command.Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(packed)
+}
+
+func unpackAll(file io.Reader, limit int64) (string, error) {
+	unpacked, err := unpackUpTo(file, limit)
+	if err != nil {
+		return "", err
+	}
+	content, err := io.ReadAll(unpacked)
+	return string(content), err
+}
+
+func wantFault(t *testing.T, what, file, want string) {
+	t.Helper()
+	if _, err := unpackAll(strings.NewReader(file), maxFile); err == nil || !strings.Contains(err.Error(), want) {
+		t.Errorf("%s: got %v, want %q", what, err, want)
+	}
+}
+
+func TestEachCompression(t *testing.T) {
+	for _, command := range []string{"gzip", "bzip2", "xz -0", "xz -0 --block-size=40", "zstd"} {
+		t.Run(command, func(t *testing.T) {
+			name, packed := strings.Fields(command)[0], pack(t, command, text)
+			for _, file := range []io.Reader{iotest.OneByteReader(strings.NewReader(packed + packed)), iotest.DataErrReader(strings.NewReader(packed + packed))} {
+				if got, err := unpackAll(file, maxFile); got != text+text || err != nil {
+					t.Errorf("two files joined: got %q, %v", got, err)
+				}
+			}
+			for size := MarkSize; size < 2*len(packed); size++ {
+				if size != len(packed) {
+					wantFault(t, fmt.Sprint("cut to ", size), (packed + packed)[:size], "the "+name+" data stops early")
+				}
+			}
+			damaged := []byte(packed)
+			damaged[len(damaged)-3] ^= 0x10
+			wantFault(t, "damaged", string(damaged), "the "+name+" data is damaged")
+			wantFault(t, "followed by text", packed+text, "the "+name+" data is damaged")
+			wantFault(t, "empty", pack(t, command, ""), "the "+name+" file is empty")
+			if _, err := unpackAll(io.MultiReader(strings.NewReader(packed), iotest.ErrReader(ErrChanged)), maxFile); !errors.Is(err, ErrChanged) {
+				t.Errorf("an error after the whole data: got %v", err)
+			}
+		})
+	}
 }
 
 func TestTheLimitCountsWhatIsUnpacked(t *testing.T) {
 	const limit = 1 << 16
-	for size, want := range map[int]error{limit: nil, limit + 1: errFileTooLarge} {
-		unpacked, err := unpack(strings.NewReader(gzipped(strings.Repeat("\n", size))), limit)
-		if err == nil {
-			_, err = io.Copy(io.Discard, unpacked)
-		}
-		if !errors.Is(err, want) {
-			t.Errorf("%d octets: got %v, want %v", size, err, want)
+	for _, c := range compressions {
+		for size, want := range map[int]error{limit: nil, limit + 1: errFileTooLarge} {
+			if _, err := unpackAll(strings.NewReader(pack(t, c.name, strings.Repeat("\n", size))), limit); !errors.Is(err, want) {
+				t.Errorf("%s, %d octets: got %v, want %v", c.name, size, err, want)
+			}
 		}
 	}
 }
 
-func TestTheLimitOnAFile(t *testing.T) {
-	if _, err := io.Copy(io.Discard, &cappedReader{strings.NewReader("abc"), 2}); !errors.Is(err, errFileTooLarge) {
-		t.Errorf("a stream over the limit: got %v", err)
+func TestTheWindowIsBoundedInEveryStream(t *testing.T) {
+	for fits, tooLarge := range map[string]string{"xz --lzma2=dict=128MiB,mf=hc3": "xz --lzma2=dict=192MiB,mf=hc3", "zstd --long=27": "zstd --long=28"} {
+		first, second := pack(t, fits, text), pack(t, tooLarge, text)
+		if got, err := unpackAll(strings.NewReader(first), maxFile); got != text || err != nil {
+			t.Errorf("%s: got %q, %v", fits, got, err)
+		}
+		wantFault(t, tooLarge, second, "over the limit of 128 MiB")
+		wantFault(t, tooLarge+", second", first+second, "over the limit of 128 MiB")
 	}
-	sparse := testenv.Write(t, filepath.Join(t.TempDir(), "huge"), "")
-	if err := os.Truncate(sparse, maxFile+1); err != nil {
-		t.Skipf("needs sparse files: %v", err)
+	// A frame of one segment has no window of its own: its size of 1 GiB stands for one.
+	wantFault(t, "one segment", "\x28\xB5\x2F\xFD\xA0\x00\x00\x00\x40\x01\x00\x00", "over the limit of 128 MiB")
+}
+
+func TestPaddingAndSkippedFrames(t *testing.T) {
+	for _, file := range []string{pack(t, "xz -0", text) + "\x00\x00\x00\x00", pack(t, "pzstd", text)} {
+		if got, err := unpackAll(strings.NewReader(file), maxFile); got != text || err != nil {
+			t.Errorf("%q: got %q, %v", file, got, err)
+		}
 	}
-	if _, err := Open(sparse); !errors.Is(err, errFileTooLarge) {
-		t.Errorf("a file of over 8 GiB: got %v", err)
+}
+
+type readerFunc func([]byte) (int, error)
+
+func (f readerFunc) Read(p []byte) (int, error) { return f(p) }
+
+func TestAShortLineIsGivenBeforeMoreIsRead(t *testing.T) {
+	terminal := io.MultiReader(strings.NewReader("a\n"), readerFunc(func([]byte) (int, error) {
+		t.Error("it waited for more")
+		return 0, io.EOF
+	}))
+	if line, _ := NewLines(terminal, "terminal").Next(); line.Text != "a" {
+		t.Errorf("got %q", line.Text)
 	}
+}
+
+func FuzzUnpack(f *testing.F) {
+	for _, command := range []string{"gzip", "bzip2", "xz -0", "zstd"} {
+		f.Add(pack(f, command, text))
+	}
+	f.Fuzz(func(t *testing.T, file string) {
+		const limit = 1 << 20
+		got, err := unpackAll(strings.NewReader(file), limit)
+		if packed := IsPacked([]byte(file)); err == nil && (packed && got == "" || !packed && got != file) || len(got) > limit {
+			t.Fatalf("got %q", got)
+		}
+	})
 }

@@ -12,7 +12,7 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
-// maxSettle is the longest that a changed file must lie still before it is read.
+// maxSettle is the longest that a changed file must stay the same before it is read.
 const maxSettle = time.Second
 
 // Files is the files that one load opens, such as a zone file and its includes.
@@ -35,7 +35,7 @@ func NewFiles(history *History, interval time.Duration) *Files {
 func (f *Files) Changed() bool {
 	for path, before := range f.tried {
 		now, _ := os.Stat(path)
-		if (before == nil) != (now == nil) || now != nil && (!sameContent(before, now) || changeTime(before) != changeTime(now)) {
+		if (before == nil) != (now == nil) || now != nil && (!textfile.SameVersion(before, now) || changeTime(before) != changeTime(now)) {
 			return true
 		}
 	}
@@ -66,7 +66,7 @@ func (f *Files) Read(ctx context.Context, load func(textfile.Opener) error) erro
 			return nil, fmt.Errorf("%s: %w", path, err)
 		}
 		opened[path] = state
-		return &steadyFile{file, state.FileInfo, ctx.Err}, nil
+		return cancelableFile{file, ctx.Err}, nil
 	})
 	f.failed = err != nil
 	if err == nil {

@@ -37,7 +37,7 @@ func watched(t *testing.T, content string) (*Files, string) {
 
 func TestAFileThatChangesWhileItIsReadIsRefused(t *testing.T) {
 	files, path := watched(t, "a\n")
-	if err := read(t, files, path, func() { testenv.Write(t, path, "a\nb\n") }); !errors.Is(err, errBeingWritten) || !files.Failed() {
+	if err := read(t, files, path, func() { testenv.Write(t, path, "a\nb\n") }); !errors.Is(err, textfile.ErrChanged) || !files.Failed() {
 		t.Errorf("got %v", err)
 	}
 }

@@ -137,8 +137,8 @@ var (
 	typeShape = regexp.MustCompile(`^[A-Za-z](-?[A-Za-z0-9]){1,15}$`)
 	// typesBeforeTypes have data that starts with the name of another type.
 	typesBeforeTypes = []string{"DSYNC", "LUA"}
-	// vendorTypes are in real zone files, and so are taken in any case.
-	vendorTypes = []string{"ALIAS", "ANAME", "DSYNC", "LUA", "WKS", "A6"}
+	// otherTypes are those of vendors, and those of IANA that miekg/dns does not know.
+	otherTypes = []string{"ALIAS", "ANAME", "LUA", "A6", "BRID", "CLA", "DOA", "DSYNC", "HHIT", "IPN", "NSAP", "SINK", "WALLET", "WKS"}
 )
 
 // couldBeType tells a type that we do not know from a stray line of text, and
@@ -148,7 +148,9 @@ func couldBeType(fields []string, afterClass bool) bool {
 	if len(fields) < 2 || !typeShape.MatchString(word) {
 		return false
 	}
-	if !afterClass && word != fields[0] && !slices.Contains(vendorTypes, word) {
+	// Any three words in lower case would pass, so such a type needs a further sign.
+	hasSign := afterClass || slices.Contains(otherTypes, word) || fields[1] == `\#` || fields[1][0] == '"'
+	if word != fields[0] && !hasSign {
 		return false
 	}
 	next := fields[1]
