@@ -1,70 +1,64 @@
 package idnpolicy
 
 import (
-	"sync"
-
-	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/akshara"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/brahmi"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/handle"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/engine"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/script"
 )
 
 // Devanagari returns the policy for the whole Devanagari script, which covers
 // Hindi, Marathi and Nepali. It has the repertoire, rules and variants of ICANN's
 // second-level reference rules of 2024-10-25. It lacks the avagraha and Dogri's
 // U+02BC, so under भारत use it together with [Dogri].
-func Devanagari() *Policy { return devanagari() }
+func Devanagari() *Policy { return devanagari.ofScript(devanagariTable) }
 
-var devanagari = sync.OnceValue(func() *Policy {
-	return (*Policy)(handle.New(devanagariTable.Name, brahmi.Compile(devanagariTable)))
-})
+func devanagariTable() script.Table {
+	var (
+		afterConsonant      = script.Context{After: "consonant consonant+nukta"}
+		notBeforeNukta      = script.Context{NotBefore: "nukta"}
+		beforeLetterOrEnd   = script.Context{Before: "vowel consonant 0931 end"}
+		whereHyphenMayStart = script.Context{NotAfter: script.NoPlaceForAHyphen}
+	)
+	// क ख ग च छ ज ड ढ फ, then आ and ओ and their matras.
+	const takesNukta = "0915-0917 091A-091C 0921-0922 092B 0906 0913 093E 094B"
 
-// The facts in this table are the work of ICANN and its Neo-Brahmi Generation Panel.
-var devanagariTable = brahmi.Table{
-	Name:     "devanagari",
-	Language: "und-Deva",
-	Source:   "ICANN's second-level reference LGR for the Devanagari script, version 2 (2024-10-25)",
+	return script.Table{
+		Name:     "devanagari",
+		Language: "und-Deva",
+		Repertoire: []script.Class{
+			{Name: "digit", Members: "0030-0039 0966-096F"},
+			{Name: "vowel", Members: "0905-090B 090D-0914 0972-0977", Context: script.Context{NotAfter: "halant"}, Fault: engine.VowelOnHalant},
+			{Name: "consonant", Members: "0915-0928 092A-0930 0932-0933 0935-0939 097B-097C 097E-097F"},
+			{Members: "0931+094D+092F 0931+094D+0939"}, // ऱ्य and ऱ्ह, the eyelash form of र in Marathi and Nepali
+			{Name: "matra", Members: "093A-093B 093E-0943 0945-094C 094F 0956-0957", Context: afterConsonant, Fault: engine.StrayMatra},
+			{Name: "halant", Members: "094D", Context: afterConsonant, Fault: engine.StrayHalant},
+			{Name: "modifier", Members: "0901-0903", Context: script.Context{After: "vowel consonant nukta matra"}, Fault: engine.StrayModifier},
+			{Name: "nukta", Members: "093C", Context: script.Context{After: takesNukta}, Fault: strayNukta},
+		},
+		Unmixed: []script.Unmixed{oneKindOfDigit("0030-0039", "0966-096F")},
+		Variants: []script.Row{
+			{Entries: "0030-0039 0966-096F"},
 
-	Vowels:     []akshara.Range{{0x0905, 0x090B}, {0x090D, 0x0914}, {0x0972, 0x0977}},
-	Consonants: []akshara.Range{{0x0915, 0x0928}, {0x092A, 0x0930}, {0x0932, 0x0933}, {0x0935, 0x0939}, {0x097B, 0x097C}, {0x097E, 0x097F}},
-	Matras:     []akshara.Range{{0x093A, 0x093B}, {0x093E, 0x0943}, {0x0945, 0x094C}, {0x094F, 0x094F}, {0x0956, 0x0957}},
-	Digits:     akshara.Range{0x0966, 0x096F},
-	Modifiers: []rune{
-		0x0901, // B, chandrabindu
-		0x0902, // D, anusvara
-		0x0903, // X, visarga
-	},
-	Halant: 0x094D,
-	Nukta:  0x093C,
-	TakesNukta: []rune{
-		0x0915, 0x0916, 0x0917, 0x091A, 0x091B, 0x091C, 0x0921, 0x0922, 0x092B, // C1: क ख ग च छ ज ड ढ फ
-		0x0906, 0x0913, // V1: आ ओ
-		0x093E, 0x094B, // M1: the matras of आ and ओ
-	},
-	Bound:       0x0931,                 // ऱ, for the eyelash form of र in Marathi and Nepali
-	BoundBefore: []rune{0x092F, 0x0939}, // य ह
+			{Entries: "0905+0901 0972+0902"},                                       // अँ
+			{Entries: "0905+0902 0973"},                                            // अं
+			{Entries: "0906 0906+093C", Context: notBeforeNukta},                   // आ
+			{Entries: "0906+0901 0906+093C+0901 0911+0902"},                        // आँ
+			{Entries: "0906+0902 0906+093C+0902 0974", Context: beforeLetterOrEnd}, // आं
+			{Entries: "090F+0901 090D+0902"},                                       // एँ
+			{Entries: "0910 090E"},                                                 // ऐ
+			{Entries: "0913 0913+093C", Context: notBeforeNukta},                   // ओ
+			{Entries: "0914 0975"},                                                 // औ
 
-	// Code points, since the entries of a row are by design hard to tell apart.
-	Variants: []brahmi.Row{
-		{Entries: [][]rune{{0x0905, 0x0901}, {0x0972, 0x0902}}},                                                   // अँ
-		{Entries: [][]rune{{0x0905, 0x0902}, {0x0973}}},                                                           // अं
-		{Entries: [][]rune{{0x0906}, {0x0906, 0x093C}}, When: brahmi.NotBeforeNukta},                              // आ
-		{Entries: [][]rune{{0x0906, 0x0901}, {0x0906, 0x093C, 0x0901}, {0x0911, 0x0902}}},                         // आँ
-		{Entries: [][]rune{{0x0906, 0x0902}, {0x0906, 0x093C, 0x0902}, {0x0974}}, When: brahmi.BeforeLetterOrEnd}, // आं
-		{Entries: [][]rune{{0x090F, 0x0901}, {0x090D, 0x0902}}},                                                   // एँ
-		{Entries: [][]rune{{0x0910}, {0x090E}}},                                                                   // ऐ
-		{Entries: [][]rune{{0x0913}, {0x0913, 0x093C}}, When: brahmi.NotBeforeNukta},                              // ओ
-		{Entries: [][]rune{{0x0914}, {0x0975}}},                                                                   // औ
+			{Entries: "0901 0945+0902", Context: afterConsonant},                   // कँ
+			{Entries: "0902 093A"},                                                 // कं
+			{Entries: "093E 093E+093C", Context: notBeforeNukta},                   // का
+			{Entries: "093E+0901 093E+093C+0901 0949+0902"},                        // काँ
+			{Entries: "093E+0902 093E+093C+0902 093B", Context: beforeLetterOrEnd}, // कां
+			{Entries: "0947 0946"},                                                 // के
+			{Entries: "094B 094B+093C", Context: notBeforeNukta},                   // को
+			{Entries: "094C 094F"},                                                 // कौ
 
-		{Entries: [][]rune{{0x0901}, {0x0945, 0x0902}}, When: brahmi.AfterConsonant},                              // कँ
-		{Entries: [][]rune{{0x0902}, {0x093A}}},                                                                   // कं
-		{Entries: [][]rune{{0x093E}, {0x093E, 0x093C}}, When: brahmi.NotBeforeNukta},                              // का
-		{Entries: [][]rune{{0x093E, 0x0901}, {0x093E, 0x093C, 0x0901}, {0x0949, 0x0902}}},                         // काँ
-		{Entries: [][]rune{{0x093E, 0x0902}, {0x093E, 0x093C, 0x0902}, {0x093B}}, When: brahmi.BeforeLetterOrEnd}, // कां
-		{Entries: [][]rune{{0x0947}, {0x0946}}},                                                                   // के
-		{Entries: [][]rune{{0x094B}, {0x094B, 0x093C}}, When: brahmi.NotBeforeNukta},                              // को
-		{Entries: [][]rune{{0x094C}, {0x094F}}},                                                                   // कौ
-
-		{Entries: [][]rune{{0x0931, 0x094D, 0x092F}, {'-', 0x092F}}, When: brahmi.WhereHyphenMayStart}, // ऱ्य
-		{Entries: [][]rune{{0x0931, 0x094D, 0x0939}, {'-', 0x0939}}, When: brahmi.WhereHyphenMayStart}, // ऱ्ह
-	},
+			{Entries: "0931+094D+092F 002D+092F", Context: whereHyphenMayStart}, // ऱ्य
+			{Entries: "0931+094D+0939 002D+0939", Context: whereHyphenMayStart}, // ऱ्ह
+		},
+	}
 }

@@ -1,6 +1,6 @@
 // Package idnpolicy checks domain name labels against India's IDN policies for
-// Telugu and Dogri and ICANN's rules for Devanagari, and finds the look-alike
-// variants that a registration blocks.
+// Telugu and Dogri, and ICANN's rules for the other scripts of India's ccTLDs. It
+// also finds the look-alike variants that a registration blocks.
 //
 // A [Policy] checks one label and lists its variants. A [Registry] adds the labels
 // registered under a zone, and says which of them blocks a label and which

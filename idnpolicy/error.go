@@ -24,6 +24,8 @@ const (
 	RuleCluster      Rule = "cluster"       // more than three consonants joined
 	RuleRepeat       Rule = "repeat"        // three identical consonants joined
 	RuleVariantLimit Rule = "variant-limit" // more than three aksharas with variants
+	RulePlace        Rule = "place"         // a letter or digit where its script does not allow it
+	RuleMixing       Rule = "mixing"        // two forms that may not be in one label
 	RuleLGR          Rule = "lgr"           // a context or an action of an RFC 7940 ruleset
 	RuleIDNA         Rule = "idna"          // accepted by a ruleset, but forbidden by IDNA2008
 	RuleVariant      Rule = "variant"       // valid, but blocked by a registered label

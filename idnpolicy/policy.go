@@ -1,27 +1,19 @@
 package idnpolicy
 
 import (
-	"sync"
-
-	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/akshara"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/engine"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/handle"
 )
 
 // A Policy says which labels are valid and which are variants of each other.
-// Get one from [Telugu], [Dogri], [Devanagari] or package lgr; the zero value is of no use.
-// It is immutable and safe for concurrent use.
+// Get one from a function such as [Telugu] or [Tamil], or from package lgr; the zero
+// value is of no use. It is immutable and safe for concurrent use.
 type Policy handle.Policy
-
-func compileOnce(table akshara.Table) func() *Policy {
-	return sync.OnceValue(func() *Policy {
-		return (*Policy)(handle.New(table.Name, akshara.Compile(table)))
-	})
-}
 
 func (p *Policy) inside() *handle.Policy { return (*handle.Policy)(p) }
 
-// Name returns "telugu", "dogri", "devanagari", or the name that a ruleset was loaded under.
+// Name returns a built-in policy's name in lower case, such as "telugu", or the name
+// that a ruleset was loaded under.
 func (p *Policy) Name() string { return p.inside().Name() }
 
 // VariantsOnly returns a policy that blocks the same variants as p, but makes no

@@ -44,6 +44,24 @@ var ownCases = map[*idnpolicy.Policy]map[string]string{
 		"nukta":      "त\u093c कि\u093c क\u093c\u093c अ\u093c",
 		"halant":     "क्अ",
 	},
+	idnpolicy.Arabic(): {
+		"valid":      "بھارت بارت ڀارت ب۱۲ على",
+		"repertoire": "بَ ب1۱ ب١۱ بa",
+		"place":      "1ب ١ب ىب",
+		"mixing":     "هہ كی فڢ",
+	},
+	idnpolicy.Bengali(): {
+		"valid": "ভারত ভাৰত অ্যাপ হঠাৎ র্ৎ বাড\u09bcি", "repertoire": "ক1১", "sign": "অ্ক ংক", "nukta": "ক\u09bc", "halant": "ক্অ",
+		"place": "ৎক ক্ৎ", "mixing": "রৰ",
+	},
+	idnpolicy.Gujarati(): {"valid": "ભારત ક્અ જ\u0abc", "repertoire": "ક1૧", "sign": "અા", "nukta": "ત\u0abc"},
+	idnpolicy.Gurmukhi(): {"valid": "ਭਾਰਤ ਪੰਜਾਬ ਪੱਕਾ ਮਾਂ ਪ੍ਰ", "repertoire": "ਕ੧", "sign": "ਕ੍ਕ ਕਂ ਕਾੰ ਕੱ ਕਾੱਕ", "nukta": "ਕ\u0a3c"},
+	idnpolicy.Kannada():  {"valid": "ಭಾರತ ಕ೧", "repertoire": "ಕ\u0cbc ಕ1೧", "sign": "ಅಾ", "halant": "ಕ್ಅ"},
+	idnpolicy.Malayalam(): {
+		"valid": "ഭാരതം അവൻ ഉള്ള അതു്", "repertoire": "ക൧", "sign": "അ് കംം", "place": "ൻക കംൻ കളളള റ ററ",
+	},
+	idnpolicy.Oriya(): {"valid": "ଭାରତ ଓଡ\u0b3cିଆ", "repertoire": "କ୧", "sign": "ଅା", "nukta": "କ\u0b3c"},
+	idnpolicy.Tamil(): {"valid": "இந்தியா ஃப ஸ்ரீஸ்ரீ", "repertoire": "க௧", "sign": "அ் அஃஃ", "mixing": "ஸ்ரீஶ்ரீ"},
 }
 
 func TestEachRuleOfEachPolicy(t *testing.T) {
@@ -120,31 +138,78 @@ func TestDevanagariVariants(t *testing.T) {
 	}
 }
 
-// BenchmarkDevanagari reports the time to judge an unregistered Hindi word, with
-// the other half of the dictionary registered, over the time that x/net/idna takes
-// to decode it. The target is at most 1.
-func BenchmarkDevanagari(b *testing.B) {
+func TestMessagesOfTheScripts(t *testing.T) {
+	for _, c := range []struct {
+		policy      *idnpolicy.Policy
+		label, want string
+	}{
+		{idnpolicy.Arabic(), "۱ب", "place: leading digit at position 1; a right-to-left label must start with a letter"},
+		{idnpolicy.Arabic(), "بهبہ", "mixing: U+06C1 starts a second form at position 4; use U+0647 or U+06C1, but not both"},
+		{idnpolicy.Arabic(), "بهبہa", "mixing: U+06C1 starts a second form at position 4; use U+0647 or U+06C1, but not both"},
+		{idnpolicy.Arabic(), "بهaہ", "repertoire: U+0061 is not allowed at position 3"},
+		{idnpolicy.Bengali(), "কিি", "sign: matra with no consonant right before it at position 3"},
+		{idnpolicy.Gurmukhi(), "ਕ੍ਕ", "sign: halant at position 2; it must follow a consonant, and come before ra, va or ha"},
+		{idnpolicy.Malayalam(), "കളളള", "place: U+0D33 is repeated too often at position 4; it may follow itself only once in a row"},
+		{idnpolicy.Tamil(), "ஸ்ரீகஶ்ரீ", "mixing: U+0BB6 starts a second form at position 6; spell sri in only one way in a label"},
+	} {
+		if got := fmt.Sprint(c.policy.Check(c.label)); got != c.want {
+			t.Errorf("%s: got %s, want %s", c.label, got, c.want)
+		}
+	}
+}
+
+// BenchmarkWords reports the time to judge an unregistered word, with the other
+// half of its dictionary registered, over the time that x/net/idna takes to decode
+// it. The target is at most 1.
+func BenchmarkWords(b *testing.B) {
+	for _, c := range []struct {
+		language string
+		policies []*idnpolicy.Policy
+	}{
+		{"Arabic", []*idnpolicy.Policy{idnpolicy.Arabic()}},
+		{"Persian", []*idnpolicy.Policy{idnpolicy.Arabic()}},
+		{"Bengali", []*idnpolicy.Policy{idnpolicy.Bengali()}},
+		{"Hindi", []*idnpolicy.Policy{idnpolicy.Dogri(), idnpolicy.Devanagari()}},
+		{"Gujarati", []*idnpolicy.Policy{idnpolicy.Gujarati()}},
+		{"Punjabi", []*idnpolicy.Policy{idnpolicy.Gurmukhi()}},
+		{"Kannada", []*idnpolicy.Policy{idnpolicy.Kannada()}},
+		{"Malayalam", []*idnpolicy.Policy{idnpolicy.Malayalam()}},
+		{"Oriya", []*idnpolicy.Policy{idnpolicy.Oriya()}},
+		{"Tamil", []*idnpolicy.Policy{idnpolicy.Tamil()}},
+	} {
+		b.Run(c.language, func(b *testing.B) { benchmarkWords(b, testenv.Dictionary(b, c.language), c.policies) })
+	}
+}
+
+func benchmarkWords(b *testing.B, words []string, policies []*idnpolicy.Policy) {
 	var registered, queries []string
-	for i, word := range testenv.HindiWords(b) {
+	for i, word := range words {
 		if i%2 == 0 {
 			registered = append(registered, word)
 		} else {
 			queries = append(queries, ascii(word))
 		}
 	}
-	registry := register(registered, idnpolicy.Dogri(), idnpolicy.Devanagari())
-	// The fastest pass of each is the one that other processes disturbed least.
-	ours, theirs := time.Hour, time.Hour
+	registry := register(registered, policies...)
+	// The fastest pass over a batch is the one that other processes disturbed least.
+	batches := slices.Collect(slices.Chunk(queries, 500))
+	fastest := slices.Repeat([]struct{ ours, theirs time.Duration }{{time.Hour, time.Hour}}, len(batches))
 	for b.Loop() {
-		start := time.Now()
-		for _, query := range queries {
-			_ = registry.Check(query)
+		for i, batch := range batches {
+			start := time.Now()
+			for _, query := range batch {
+				_ = registry.Check(query)
+			}
+			middle := time.Now()
+			for _, query := range batch {
+				_, _ = idna.Registration.ToUnicode(query)
+			}
+			fastest[i].ours, fastest[i].theirs = min(fastest[i].ours, middle.Sub(start)), min(fastest[i].theirs, time.Since(middle))
 		}
-		middle := time.Now()
-		for _, query := range queries {
-			_, _ = idna.Registration.ToUnicode(query)
-		}
-		ours, theirs = min(ours, middle.Sub(start)), min(theirs, time.Since(middle))
+	}
+	var ours, theirs time.Duration
+	for _, f := range fastest {
+		ours, theirs = ours+f.ours, theirs+f.theirs
 	}
 	b.ReportMetric(float64(ours)/float64(len(queries)), "ns/word")
 	b.ReportMetric(float64(ours)/float64(theirs), "x-ToUnicode")

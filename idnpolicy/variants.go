@@ -14,7 +14,7 @@ import (
 // returns an [*Error].
 //
 // It returns at most limit labels, and sets truncated if there may be more. Under
-// [Telugu] and [Dogri] a label has at most 124. Under [Devanagari] or a ruleset it
+// [Telugu] and [Dogri] a label has at most 124. Under another policy it
 // can have millions, and the search also gives up after a time proportional to limit.
 func Variants(label string, limit int, policies ...*Policy) (variants []string, truncated bool, err error) {
 	if err := Check(label, policies...); err != nil {
@@ -53,7 +53,7 @@ type variantLister struct {
 	effort   int
 }
 
-// under yields the variants that one policy blocks, as BuiltIn.Variants does.
+// under yields the variants that one policy blocks, as Simple.Variants does.
 func (l *variantLister) under(p *Policy) iter.Seq[[]rune] {
 	e := p.inside().Engine()
 	if !e.Check(l.label).Varies {
@@ -63,7 +63,7 @@ func (l *variantLister) under(p *Policy) iter.Seq[[]rune] {
 	switch e := e.(type) {
 	case engine.Ruleset:
 		candidates = e.Permutations(l.label, l.effort, l.viable)
-	case engine.BuiltIn:
+	case engine.Simple:
 		candidates = e.Variants(l.label, l.effort)
 	}
 	return func(yield func([]rune) bool) {

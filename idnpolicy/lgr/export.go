@@ -10,12 +10,12 @@ import (
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/akshara"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/brahmi"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/handle"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/script"
 )
 
-// Export writes [idnpolicy.Telugu], [idnpolicy.Dogri] or [idnpolicy.Devanagari] as
-// a ruleset that accepts the same labels and gives them the same variants. It is made
+// Export writes a built-in policy, such as [idnpolicy.Telugu], as a ruleset that
+// accepts the same labels and gives them the same variants and dispositions. It is made
 // from the tables that the policy itself runs on. Any other policy is an error.
 func Export(w io.Writer, p *idnpolicy.Policy) error {
 	var root *element
@@ -24,9 +24,8 @@ func Export(w io.Writer, p *idnpolicy.Policy) error {
 		x := exporter{Table: e.Table(), consonants: e.Consonants()}
 		x.varying = slices.DeleteFunc(e.Clusters(), func(c akshara.Cluster) bool { return len(c.Variants) == 0 })
 		root = node("lgr", meta(x.Language, "The repertoire, the akshara grammar, the restrictions and the variants of "+x.Source), x.data(), x.rules())
-	case *brahmi.Engine:
-		x := brahmiExporter{e.Table()}
-		root = node("lgr", meta(x.Language, "The repertoire, the rules and the variants of "+x.Source), x.data(), x.rules())
+	case *script.Engine:
+		root = exportScript(e.Table())
 	default:
 		return fmt.Errorf("%s is a ruleset already; only a built-in policy can be exported", p.Name())
 	}

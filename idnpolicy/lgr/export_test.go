@@ -16,33 +16,37 @@ import (
 
 func forEachExport(t *testing.T, test func(t *testing.T, builtIn *idnpolicy.Policy, xml string)) {
 	t.Helper()
-	for _, p := range []*idnpolicy.Policy{idnpolicy.Telugu(), idnpolicy.Dogri(), idnpolicy.Devanagari()} {
-		t.Run(p.Name(), func(t *testing.T) {
-			var xml strings.Builder
-			if err := lgr.Export(&xml, p); err != nil {
-				t.Fatal(err)
-			}
-			test(t, p, xml.String())
-		})
+	for _, p := range []*idnpolicy.Policy{idnpolicy.Telugu(), idnpolicy.Dogri()} {
+		t.Run(p.Name(), func(t *testing.T) { test(t, p, export(t, p)) })
 	}
 }
 
+func export(tb testing.TB, p *idnpolicy.Policy) string {
+	tb.Helper()
+	var xml strings.Builder
+	if err := lgr.Export(&xml, p); err != nil {
+		tb.Fatal(err)
+	}
+	return xml.String()
+}
+
 func TestExportsFollowTheSchema(t *testing.T) {
-	forEachExport(t, func(t *testing.T, _ *idnpolicy.Policy, xml string) {
-		path := testenv.Write(t, filepath.Join(t.TempDir(), "export.xml"), xml)
-		if out, err := exec.Command(testenv.Program(t, "jing"), testenv.Shared(t, "lgr/lgr.rng"), path).CombinedOutput(); err != nil {
-			t.Errorf("%v\n%s", err, out)
-		}
-	})
+	policies := []*idnpolicy.Policy{idnpolicy.Telugu(), idnpolicy.Dogri()}
+	for _, s := range scripts {
+		policies = append(policies, s.policy())
+	}
+	args, dir := []string{testenv.Shared(t, "lgr/lgr.rng")}, t.TempDir()
+	for _, p := range policies {
+		args = append(args, testenv.Write(t, filepath.Join(dir, p.Name()+".xml"), export(t, p)))
+	}
+	if out, err := exec.Command(testenv.Program(t, "jing"), args...).CombinedOutput(); err != nil {
+		t.Errorf("%v\n%s", err, out)
+	}
 }
 
 func TestExportsGiveTheVectors(t *testing.T) {
 	forEachExport(t, func(t *testing.T, builtIn *idnpolicy.Policy, xml string) {
 		p := load(t, xml)
-		if builtIn == idnpolicy.Devanagari() {
-			checkPublishedRows(t, p, "und-Deva")
-			return
-		}
 		for _, row := range testenv.Rows(t, "vectors/"+builtIn.Name()+".tsv") {
 			if err, got := p.Check(row[0]), variants(p, row[0]); (err == nil) != (row[1] == "valid") || got != row[3] {
 				t.Errorf("%s: got %v and %q, want %s and %q", row[2], err, got, row[1], row[3])
@@ -53,9 +57,8 @@ func TestExportsGiveTheVectors(t *testing.T) {
 
 func TestExportsAgreeWithThePolicies(t *testing.T) {
 	pieces := map[string][]string{
-		"telugu":     strings.Fields("బ్ద ద్ద ర్ప ప్ప ద్ బ్ ర్ ప్ ద ధ ల ప స క ్ ా ం ఁ అ ఽ 1 -"),
-		"dogri":      strings.Fields("त त त्त श्व द्र त् श् र् ज् ज\u093c् ज र व क \u093c ् ा ं ʼ अ ऽ 1 -"),
-		"devanagari": devanagariPieces,
+		"telugu": strings.Fields("బ్ద ద్ద ర్ప ప్ప ద్ బ్ ర్ ప్ ద ధ ల ప స క ్ ా ం ఁ అ ఽ 1 -"),
+		"dogri":  strings.Fields("त त त्त श्व द्र त् श् र् ज् ज\u093c् ज र व क \u093c ् ा ं ʼ अ ऽ 1 -"),
 	}
 	forEachExport(t, func(t *testing.T, builtIn *idnpolicy.Policy, xml string) {
 		p := load(t, xml)
@@ -67,7 +70,7 @@ func TestExportsAgreeWithThePolicies(t *testing.T) {
 				if got, want := p.Check(longer), builtIn.Check(longer); (got == nil) != (want == nil) {
 					t.Fatalf("%s: got %v, want %v", longer, got, want)
 				}
-				if builtIn.Check(longer+"1") == nil || builtIn.Check(longer+"१") == nil {
+				if builtIn.Check(longer+"1") == nil {
 					label = longer
 				}
 			}

@@ -37,6 +37,9 @@ func checkPublishedRows(t *testing.T, p *idnpolicy.Policy, tag string) {
 		if got := verdict(register(p, registered).Check(query)); got != want {
 			t.Errorf("%s with %s registered: got %s for a variant that is %s", query, registered, got, disposition)
 		}
+		if got := verdict(register(p.AllVariants(), registered).Check(query)); (got == "variant") != (disposition != "unrelated") {
+			t.Errorf("%s with %s registered, and all variants blocked: got %s for a variant that is %s", query, registered, got, disposition)
+		}
 		if listed := strings.Fields(variants(p, registered)); slices.Contains(listed, query) != (want == "variant") {
 			t.Errorf("%s is %s, but the variants of %s are %v", query, disposition, registered, listed)
 		}

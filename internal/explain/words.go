@@ -21,6 +21,8 @@ var sentences = map[idnpolicy.Rule]string{
 	idnpolicy.RuleCluster:      "At most three consonants may be joined by halants.",
 	idnpolicy.RuleRepeat:       "The same consonant may not be joined three times.",
 	idnpolicy.RuleVariantLimit: "At most three syllables of a label may have look-alikes.",
+	idnpolicy.RulePlace:        "Some letters and digits may stand only in certain places of a label.",
+	idnpolicy.RuleMixing:       "Some letters and syllables have several forms, and a label may not mix them.",
 	idnpolicy.RuleLGR:          "The label breaks a spelling rule that the registry has published for its script.",
 	idnpolicy.RuleIDNA:         "The ruleset accepts the label, but IDNA2008, the standard for all such names, does not.",
 	idnpolicy.RuleVariant:      "The name looks like a name that is already registered, so it cannot be used.",

@@ -19,6 +19,8 @@ var ruleTitles = map[idnpolicy.Rule]string{
 	idnpolicy.RuleCluster:      "Too many joined consonants",
 	idnpolicy.RuleRepeat:       "Same consonant three times",
 	idnpolicy.RuleVariantLimit: "Too many look-alike syllables",
+	idnpolicy.RulePlace:        "A character in the wrong place",
+	idnpolicy.RuleMixing:       "Two forms mixed",
 	idnpolicy.RuleLGR:          "Against the ruleset",
 	idnpolicy.RuleIDNA:         "Against the IDNA standard",
 	idnpolicy.RuleVariant:      "Look-alike, not registered",

@@ -60,7 +60,7 @@ func (e *Engine) readClusterEnding(label []rune, i int) (int, *engine.Fault) {
 	case consonant:
 		return i + 1, longCluster
 	case vowel:
-		return i + 1, VowelOnHalant
+		return i + 1, engine.VowelOnHalant
 	default:
 		return e.skip(label, i+1, avagraha), nil
 	}
@@ -77,11 +77,11 @@ func (e *Engine) skip(label []rune, i int, optional class) int {
 func hyphenFault(label []rune, i int) *engine.Fault {
 	switch {
 	case i == 0:
-		return LeadingHyphen
+		return engine.LeadingHyphen
 	case label[i-1] == '-':
 		return doubleHyphen
 	case i == len(label)-1:
-		return TrailingHyphen
+		return engine.TrailingHyphen
 	}
 	return nil
 }
@@ -90,16 +90,16 @@ func hyphenFault(label []rune, i int) *engine.Fault {
 func (e *Engine) strayFault(label []rune, i int) *engine.Fault {
 	switch e.letterAt(label, i).class {
 	case matra:
-		return StrayMatra
+		return engine.StrayMatra
 	case halant:
-		return StrayHalant
+		return engine.StrayHalant
 	case avagraha:
 		return strayAvagraha
 	case nukta:
 		return e.faults.strayNukta
 	case modifier:
 		if e.letterAt(label, i-1).class != modifier {
-			return StrayModifier
+			return engine.StrayModifier
 		}
 		if label[i-1] == label[i] {
 			return doubleModifier

@@ -7,17 +7,6 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/engine"
 )
 
-// The faults that all built-in policies share. With its rule and position, a
-// message must fit the 100 ASCII octets of an Extended DNS Error.
-var (
-	LeadingHyphen  = &engine.Fault{Rule: engine.Hyphen, Reason: "leading hyphen", Remedy: "a label may not start with a hyphen"}
-	TrailingHyphen = &engine.Fault{Rule: engine.Hyphen, Reason: "trailing hyphen", Remedy: "a label may not end with a hyphen"}
-	VowelOnHalant  = &engine.Fault{Rule: engine.Halant, Reason: "vowel right after a halant", Remedy: "a halant can join only consonants"}
-	StrayMatra     = &engine.Fault{Rule: engine.Sign, Reason: "matra with no consonant right before it"}
-	StrayHalant    = &engine.Fault{Rule: engine.Sign, Reason: "halant with no consonant right before it"}
-	StrayModifier  = &engine.Fault{Rule: engine.Sign, Reason: "anusvara or other modifier", Remedy: "it must follow a vowel, a consonant or a matra"}
-)
-
 var (
 	doubleHyphen   = &engine.Fault{Rule: engine.Hyphen, Reason: "second hyphen in a row"}
 	doubleModifier = &engine.Fault{Rule: engine.Sign, Reason: "the same sign is written twice"}

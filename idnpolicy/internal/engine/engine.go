@@ -1,5 +1,5 @@
-// Package engine is the contract between the public API and the two kinds of
-// policy behind it: built-in tables and RFC 7940 rulesets.
+// Package engine is the contract between the public API and the engines behind
+// it: for India's own policies, for ICANN's scripts, and for RFC 7940 files.
 package engine
 
 import "iter"
@@ -18,12 +18,14 @@ const (
 	Cluster      = "cluster"
 	Repeat       = "repeat"
 	VariantLimit = "variant-limit"
+	Place        = "place"
+	Mixing       = "mixing"
 	LGR          = "lgr"
 	IDNA         = "idna"
 )
 
 // An Engine judges labels of 1 to MaxLabel code points. It is immutable, and
-// keeps none of the slices that it is given. It is either a BuiltIn or a Ruleset.
+// keeps none of the slices that it is given. It is either Simple or a Ruleset.
 type Engine interface {
 	Check(label []rune) Result
 
@@ -32,8 +34,8 @@ type Engine interface {
 	Mappings() []Mapping
 }
 
-// A BuiltIn is an Engine whose variants are all blocked, and valid under it.
-type BuiltIn interface {
+// A Simple engine has only variants that are blocked, and valid under it.
+type Simple interface {
 	Engine
 
 	// Blocks reports whether label is a variant of registered. The two are valid
@@ -68,8 +70,8 @@ type Ruleset interface {
 	// types spell it.
 	Disposition(label []rune, types Types) Relation
 
-	// Permutations is like BuiltIn.Variants, but yields all that the mappings can make
-	// of label, itself too. It skips what starts with a prefix that is not viable.
+	// Permutations is like Simple.Variants, but may also yield other labels that the
+	// mappings make. It may skip what starts with a prefix that is not viable.
 	Permutations(label []rune, effort int, viable func(prefix []rune) bool) iter.Seq[[]rune]
 }
 
@@ -86,14 +88,6 @@ const (
 	Reserved
 	Blocked
 )
-
-// A Contextual engine is a BuiltIn that can tell where its mappings apply. That
-// keeps the search fast among many labels that fail to block only by a context.
-type Contextual interface {
-	// Replacements calls visit for each text that can replace registered[start:end]
-	// in a variant. The label is valid, and the text is never changed afterwards.
-	Replacements(registered []rune, visit func(start, end int, text []rune))
-}
 
 // A Mapping replaces From, in a registered label, by To. Either may be empty.
 type Mapping struct{ From, To []rune }

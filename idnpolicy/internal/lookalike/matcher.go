@@ -17,8 +17,8 @@ import (
 // A Matcher is an engine, with what its mappings say about where to search.
 type Matcher struct {
 	engine engine.Engine
-	// One of builtIn and ruleset is the same engine, and the other is nil.
-	builtIn  engine.BuiltIn
+	// One of simple and ruleset is the same engine, and the other is nil.
+	simple   engine.Simple
 	ruleset  engine.Ruleset
 	skeleton skeleton
 	sources  trie.Trie
@@ -31,7 +31,7 @@ type Matcher struct {
 func NewMatcher(e engine.Engine) *Matcher {
 	mappings := e.Mappings()
 	m := &Matcher{engine: e, skeleton: newSkeleton(mappings)}
-	m.builtIn, _ = e.(engine.BuiltIn)
+	m.simple, _ = e.(engine.Simple)
 	m.ruleset, _ = e.(engine.Ruleset)
 	for _, mapping := range mappings {
 		if len(mapping.From) == 0 {
@@ -65,7 +65,7 @@ func (m *Matcher) confirm(registered, label []rune) engine.Relation {
 		return engine.Unrelated
 	case m.ruleset != nil:
 		return m.ruleset.Relation(registered, label)
-	case m.engine.Check(label).Varies && m.builtIn.Blocks(registered, label):
+	case m.engine.Check(label).Varies && m.simple.Blocks(registered, label):
 		return engine.Blocked
 	}
 	return engine.Unrelated
@@ -102,10 +102,6 @@ func (m *Matcher) steps(registered []rune, visit func(start, end int, text []run
 	}
 	for i := range registered {
 		visit(i, i+1, registered[i:i+1], 0)
-	}
-	if contextual, ok := m.engine.(engine.Contextual); ok {
-		contextual.Replacements(registered, func(start, end int, text []rune) { visit(start, end, text, 0) })
-		return
 	}
 	for start := range len(registered) + 1 {
 		for _, text := range m.insertions {
