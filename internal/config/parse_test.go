@@ -39,6 +39,7 @@ func TestZonesOfADirective(t *testing.T) {
 		{"idnpolicy .", "dns://xn--h2brj9c.:53", []string{bharat}},
 		{"idnpolicy", "dns://.:53 dns://xn--h2brj9c.:53 tls://xn--h2brj9c.:853", both},
 		{"idnpolicy", "dns://example.:53", []string{"example."}},
+		{"idnpolicy tamil", "dns://.:53", []string{"tamil."}},
 		{"idnpolicy XN--H2BRJ9C", "dns://.:53", []string{bharat}},
 		{"idnpolicy भारत सरकार.भारत.", "dns://xn--h2brj9c.:53", []string{bharat, ascii("सरकार.भारत")}},
 	} {
@@ -110,8 +111,8 @@ var mistakes = []struct {
 	want       string
 }{
 	{"idnpolicy {\npolcy dogri\n}", 2, `unknown setting "polcy"; use one of allow, allow_file, ascii,`},
-	{"idnpolicy {\npolicy hindi\n}", 2, `policy: unknown policy "hindi"; use telugu, dogri or devanagari`},
-	{"idnpolicy {\npolicy\n}", 2, "write policy telugu|dogri|devanagari..."},
+	{"idnpolicy {\npolicy hindi\n}", 2, `policy: unknown policy "hindi"; use one of telugu, dogri, devanagari, arabic`},
+	{"idnpolicy {\npolicy\n}", 2, "write policy telugu|dogri|devanagari|arabic|"},
 	{"idnpolicy {\non_invalid drop\n}", 2, `on_invalid: unknown action "drop"; use refuse, nxdomain or log`},
 	{"idnpolicy {\non_variant log refuse\n}", 2, "write on_variant refuse|nxdomain|log"},
 	{"idnpolicy {\nlabels all\nlabels all\n}", 3, "labels is given twice"},
@@ -127,6 +128,7 @@ var mistakes = []struct {
 	{"idnpolicy { policy dogri }", 1, "put the closing } on a line of its own"},
 	{"idnpolicy {\nlabels all {\nx\n}\n}", 2, "takes no block"},
 	{"idnpolicy dogri", 1, `"dogri" stands where a zone belongs`},
+	{"idnpolicy tamil", 1, `"tamil" stands where a zone belongs`},
 	{"idnpolicy on_invalid log", 1, `"on_invalid" stands where a zone belongs`},
 	{"idnpolicy in", 1, "zone in is outside this server block"},
 	{"idnpolicy भारत:53", 1, "is not a domain name"},

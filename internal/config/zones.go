@@ -3,6 +3,7 @@ package config
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
@@ -20,7 +21,7 @@ func directiveZones(args, blockZones, taken []string) (zones []string, implied b
 		args = served
 	}
 	for _, arg := range args {
-		if !fromBlock && isKeyword(arg) {
+		if !fromBlock && isKeyword(arg, served) {
 			return nil, false, fmt.Errorf("%q stands where a zone belongs; put settings between { and }, one on each line (for a zone of that name, write %s.)", arg, arg)
 		}
 		names, err := zonesWithin(arg, served)
@@ -57,12 +58,14 @@ func zonesWithin(arg string, served []string) ([]string, error) {
 }
 
 // isKeyword catches "idnpolicy dogri", which would guard only a zone called dogri.
-func isKeyword(word string) bool {
+func isKeyword(word string, served []string) bool {
 	_, isSetting := table[word]
 	// Zones of these names could be written without a dot before they became settings.
 	isSetting = isSetting && !slices.Contains([]string{"seniority", "seniority_columns", "relay", "max_removed", "dnstap_socket"}, word)
-	_, notPolicy := judge.BuiltIn(word)
-	return isSetting || notPolicy == nil || checkChoice("action", word, actionSyntax) == nil
+	// So could those of the later policies. Such a word is still a zone if its queries reach the block.
+	lower := strings.ToLower(word)
+	isPolicy := slices.Contains([]string{"telugu", "dogri", "devanagari"}, lower) || judge.IsBuiltIn(word) && judge.Governing(served, lower+".") < 0
+	return isSetting || isPolicy || checkChoice("action", word, actionSyntax) == nil
 }
 
 // checkBlockZones returns the zones whose queries reach a block.

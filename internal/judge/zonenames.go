@@ -12,7 +12,8 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
 )
 
-// The two ccTLDs, భారత్ and भारत.
+// The ccTLDs భారత్ and भारत. The root stands for these two alone, and not for all
+// fifteen, so that an upgrade starts to enforce nowhere new.
 const (
 	TeluguTLD = "xn--fpcrj9c3d."
 	DogriTLD  = "xn--h2brj9c."

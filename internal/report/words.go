@@ -19,7 +19,7 @@ var ruleTitles = map[idnpolicy.Rule]string{
 	idnpolicy.RuleCluster:      "Too many joined consonants",
 	idnpolicy.RuleRepeat:       "Same consonant three times",
 	idnpolicy.RuleVariantLimit: "Too many look-alike syllables",
-	idnpolicy.RulePlace:        "A character in the wrong place",
+	idnpolicy.RulePlace:        "Misplaced letter or digit",
 	idnpolicy.RuleMixing:       "Two forms mixed",
 	idnpolicy.RuleLGR:          "Against the ruleset",
 	idnpolicy.RuleIDNA:         "Against the IDNA standard",
