@@ -33,18 +33,18 @@ func startFollower(b *testing.B, knot *rig.Daemon, dir, settings string) followe
 }
 
 // awaitIdle waits for what follows a load, such as the search for collisions.
-func (f follower) awaitIdle(b *testing.B) {
+func awaitIdle(b *testing.B, server *rig.Process) {
 	b.Helper()
 	rig.Eventually(b, "the server to be idle", func() bool {
-		before := f.CPUTime()
+		before := server.CPUTime()
 		time.Sleep(time.Second)
-		return f.CPUTime()-before < 10*time.Millisecond
+		return server.CPUTime()-before < 10*time.Millisecond
 	})
 }
 
-func (f follower) peakMegabytes(b *testing.B) float64 {
+func peakMegabytes(b *testing.B, server *rig.Process) float64 {
 	b.Helper()
-	_, line, _ := strings.Cut(testenv.Read(b, fmt.Sprintf("/proc/%d/status", f.Cmd.Process.Pid)), "VmHWM:")
+	_, line, _ := strings.Cut(testenv.Read(b, fmt.Sprintf("/proc/%d/status", server.Cmd.Process.Pid)), "VmHWM:")
 	var kilobytes float64
 	_, err := fmt.Sscan(line, &kilobytes)
 	rig.Must(b, err)
@@ -57,7 +57,7 @@ func (f follower) peakMegabytes(b *testing.B) float64 {
 func (f follower) followChanges(b *testing.B, knot *rig.Daemon, prefix string) (cpu, slowest float64) {
 	b.Helper()
 	const changes = 100
-	f.awaitIdle(b)
+	awaitIdle(b, f.Process)
 	before := f.CPUTime()
 	for n := range changes {
 		name := fmt.Sprint(prefix, n)
@@ -87,8 +87,8 @@ func BenchmarkPrimary(b *testing.B) {
 	startUp := func(i int, dir func() string, settings string) func() float64 {
 		return func() float64 {
 			f := startFollower(b, knot, dir(), settings)
-			f.awaitIdle(b)
-			peak[i] = append(peak[i], f.peakMegabytes(b))
+			awaitIdle(b, f.Process)
+			peak[i] = append(peak[i], peakMegabytes(b, f.Process))
 			f.Stop()
 			loadCPU[i] = append(loadCPU[i], f.loadCPU)
 			return f.startUp

@@ -3,6 +3,8 @@
 package rig
 
 import (
+	"crypto/rand"
+	"encoding/base64"
 	"regexp"
 	"testing"
 	"time"
@@ -19,6 +21,13 @@ type Key struct {
 }
 
 const keyName = "transfer-key"
+
+// NewKey makes a key with no outside program. Its File is in BIND's form.
+func NewKey(name string) *Key {
+	key := &Key{Name: name, Secret: base64.StdEncoding.EncodeToString([]byte(rand.Text()))}
+	key.File = key.ForBIND()
+	return key
+}
 
 // BINDKey makes a key with tsig-keygen. All such keys have the same name.
 func BINDKey(tb testing.TB) *Key {

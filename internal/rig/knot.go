@@ -40,13 +40,14 @@ func knotZone(port string, z Zone) string {
 	}
 	config += "acl:\n  - id: peers\n    address: 127.0.0.1\n    action: transfer\n" + key +
 		"  - id: notifiers\n    address: 127.0.0.1\n    action: notify\n" + key +
+		"  - id: unsigned\n    address: 127.0.0.1\n    action: notify\n" +
 		"  - id: updaters\n    address: 127.0.0.1\n    action: update\n"
 	config += joinFor(z.Notify, "remote:\n  - id: port%[1]s\n    address: 127.0.0.1@%[1]s\n"+key)
 	zone := "zone:\n  - domain: " + Bharat + "\n    storage: .\n    file: " + zoneFileName + "\n    zonefile-sync: -1\n    acl: peers\n" +
 		joinFor(z.Notify, "    notify: port%s\n")
 	if z.Primary != nil {
 		config += "remote:\n  - id: primary\n    address: 127.0.0.1@" + z.Primary.Port + "\n" + key
-		zone += "    master: primary\n    acl: notifiers\n"
+		zone += "    master: primary\n    acl: [notifiers, unsigned]\n"
 	} else {
 		zone += "    zonefile-load: difference\n"
 	}

@@ -38,7 +38,7 @@ func nsdZone(port string, z Zone) string {
 	config += "zone:\nname: " + Bharat + "\nzonefile: " + zoneFileName + "\nprovide-xfr: 127.0.0.1 " + key + "\nstore-ixfr: yes\n" +
 		joinFor(z.Notify, "notify: 127.0.0.1@%s "+key+"\n")
 	if z.Primary != nil {
-		return config + "request-xfr: 127.0.0.1@" + z.Primary.Port + " " + key + "\nallow-notify: 127.0.0.1 " + key + "\n"
+		return config + "request-xfr: 127.0.0.1@" + z.Primary.Port + " " + key + "\nallow-notify: 127.0.0.1 " + key + "\nallow-notify: 127.0.0.1 NOKEY\n"
 	}
 	return config + "create-ixfr: yes\n"
 }

@@ -32,7 +32,7 @@ type Zone struct {
 	Text    string // the zone file of a primary
 	Primary *Peer  // for a secondary, in place of Text
 	Notify  []Peer
-	Key     *Key // signs NOTIFY and all transfers, in and out; without it, loopback may transfer
+	Key     *Key // signs NOTIFY and all transfers, in and out; without it, loopback may transfer. An unsigned NOTIFY is always taken.
 
 	Dynamic bool     // loopback may send updates (Knot and BIND)
 	Sign    bool     // with NSEC3 (Knot and BIND)
