@@ -1,5 +1,5 @@
-// Package typos knows the mistakes that people make when they type Telugu and
-// Devanagari. It mends only those where the word that was meant is clear.
+// Package typos knows the mistakes that people make when they type India's
+// scripts. It mends only those where the word that was meant is clear.
 package typos
 
 import (
@@ -55,6 +55,13 @@ var typos = []struct {
 	{regexp.MustCompile(`([` + teluguBase + `]):(\D|$)`), "${1}\u0C03$2"},
 	// The older spelling of the eyelash ra. Without its ZWJ it would be another word.
 	{regexp.MustCompile(`\x{0930}\x{094D}\x{200D}([\x{092F}\x{0939}])`), "\u0931\u094D$1"},
+	// The older spellings of Bengali's khanda ta and Malayalam's au.
+	{regexp.MustCompile(`\x{09A4}\x{09CD}\x{200D}`), "\u09CE"},
+	{regexp.MustCompile(`\x{0D4C}`), "\u0D57"},
+	// Arabic vowel marks, which are optional in writing, and the stroke that stretches a word.
+	{regexp.MustCompile(`[\x{064B}-\x{0652}\x{0640}]`), ""},
+	// In the Arabic script a ZWNJ keeps two words from joining, which in a label only a hyphen can do.
+	{regexp.MustCompile(`(\p{Arabic})\x{200C}+(\p{Arabic})`), "$1-$2"},
 	// Signs in the wrong order, which fonts often draw the same.
 	{regexp.MustCompile(`(` + modifier + `)(` + matra + `)`), "$2$1"},
 	{regexp.MustCompile(`(` + matra + modifier + `?|` + modifier + `)\x{093C}`), "\u093C$1"},
@@ -68,7 +75,7 @@ var (
 	abbreviation = regexp.MustCompile(`[\pL\pM]\x{0966}(?:\P{Nd}|$)`)
 )
 
-// inOnePiece replaces vowels that were built from parts. Longer ones come first.
+// inOnePiece replaces letters that were built from parts. Longer ones come first.
 var inOnePiece = strings.NewReplacer(
 	"अ\u093E\u0947", "ओ", "अ\u093E\u0948", "औ", "अ\u093E\u0945", "ऑ",
 	"अ\u093E", "आ", "अ\u094B", "ओ", "अ\u094C", "औ", "अ\u0949", "ऑ", "अ\u0945", "ॲ",
@@ -79,6 +86,9 @@ var inOnePiece = strings.NewReplacer(
 
 	"అ\u0C3E", "ఆ", "ఒ\u0C55", "ఓ", "ఒ\u0C4C", "ఔ",
 	"\u0C3F\u0C55", "\u0C40", "\u0C46\u0C55", "\u0C47", "\u0C4A\u0C55", "\u0C4B",
+
+	// Malayalam's chillus, in their older spelling. Without its ZWJ, each would be another letter.
+	"ണ്\u200D", "ൺ", "ന്\u200D", "ൻ", "ര്\u200D", "ർ", "ല്\u200D", "ൽ", "ള്\u200D", "ൾ", "ക്\u200D", "ൿ",
 )
 
 // WithoutInvisible drops joiners, direction marks and the like.
