@@ -34,10 +34,10 @@ var (
 // wideDots are the full stops that IDNA reads as dots (RFC 3490, section 3.1).
 var wideDots = strings.NewReplacer("。", ".", "．", ".", "｡", ".")
 
-// Trim removes white space and byte-order marks from both ends. Other invisible
-// characters stay, so that a faulty name is reported rather than changed.
+// Trim removes white space, byte-order marks and what Isolate adds from both ends.
+// Other invisible characters stay, so that a faulty name is reported rather than changed.
 func Trim(text string) string {
-	return strings.TrimFunc(text, func(r rune) bool { return unicode.IsSpace(r) || r == '\uFEFF' })
+	return strings.TrimFunc(text, func(r rune) bool { return unicode.IsSpace(r) || r == '\uFEFF' || r == startIsolate || r == endIsolate })
 }
 
 // Parse returns the canonical form of a name in Unicode (NFC or not), ASCII or

@@ -3,6 +3,7 @@
 package explain
 
 import (
+	"strings"
 	"unicode"
 	"unicode/utf8"
 
@@ -20,14 +21,17 @@ type Akshara struct {
 // by Unicode's properties, so that it serves any ruleset's script.
 func Split(label string) []Akshara {
 	const viramaClass = 9
+	// In the Arabic script, a lam and the alef after it are drawn as one shape.
+	const lam, alefs = '\u0644', "\u0622\u0623\u0625\u0627\u0672"
 	var aksharas []Akshara
-	start, afterVirama := 0, false
+	start, afterVirama, afterLam := 0, false, false
 	for at, r := range label {
-		attached := unicode.In(r, unicode.Mark, unicode.Lm, unicode.Join_Control) || afterVirama && unicode.IsLetter(r)
+		attached := unicode.In(r, unicode.Mark, unicode.Lm, unicode.Join_Control) || afterVirama && unicode.IsLetter(r) ||
+			afterLam && strings.ContainsRune(alefs, r)
 		if at > 0 && !attached {
 			aksharas, start = append(aksharas, Akshara{Text: label[start:at]}), at
 		}
-		afterVirama = norm.NFC.PropertiesString(string(r)).CCC() == viramaClass
+		afterVirama, afterLam = norm.NFC.PropertiesString(string(r)).CCC() == viramaClass, r == lam
 	}
 	if label != "" {
 		aksharas = append(aksharas, Akshara{Text: label[start:]})

@@ -39,6 +39,7 @@ func TestInChromium(t *testing.T) {
 	audit := render(t, WriteAudit, sampleAudit(t))
 	for name, page := range map[string]string{
 		"audit": audit, "replay": render(t, WriteReplay, sampleReplay(t)),
+		"urdu": render(t, WriteAudit, urduAudit(t)), "tamil": render(t, WriteAudit, tamilAudit(t)),
 		"awkward-audit": render(t, WriteAudit, awkwardAudit(t)), "awkward-replay": render(t, WriteReplay, awkwardReplay(t)),
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -57,6 +58,7 @@ func TestInChromium(t *testing.T) {
 				"elements made of a user's text": `[...document.querySelectorAll("script, img")].map(e => e.outerHTML)`,
 				"links that lead nowhere":        `[...document.links].filter(a => !document.getElementById(a.hash.slice(1))).map(a => a.href)`,
 				"names that a mark reshapes":     reshaped,
+				"marks that cannot be seen":      `[...document.querySelectorAll(".large mark")].filter(m => m.offsetWidth == 0).map(m => m.textContent)`,
 			} {
 				if got := evaluate[[]string](t, b, script); len(got) > 0 {
 					t.Errorf("%s: %q", fault, got)

@@ -13,9 +13,10 @@ import (
 
 // A drawnName is a name as a page shows it.
 type drawnName struct {
-	// Label is the first label, and Zone the rest, in Unicode.
+	// Label is the first label, and Zone the others, in Unicode. Each is laid out on
+	// its own, so that a right-to-left label keeps its digits.
 	Label []run
-	Zone  string
+	Zone  []string
 	// ASCII has the same two parts, so that a narrow line breaks between them.
 	ASCII [2]string
 	// Language lets a browser choose a font and a voice.
@@ -51,7 +52,7 @@ func drawName(name string, label []explain.Akshara) drawnName {
 	drawn.ASCII[0] = dnsname.Visible(dnsname.ASCII(dnsname.TrimZone(name, zone)))
 	if zone != dnsname.Root {
 		drawn.ASCII[1] = "." + dnsname.Visible(dnsname.ASCII(zone))
-		drawn.Zone = "." + dnsname.Visible(dnsname.Unicode(zone))
+		drawn.Zone = strings.Split(dnsname.Visible(dnsname.Unicode(zone)), ".")
 	}
 	for len(label) > 0 {
 		text, marked := "", label[0].Marked
@@ -84,13 +85,18 @@ func pieces(text string) []piece {
 
 func unseen(r rune) bool { return r == ' ' || dnsname.Invisible(r) }
 
+// languages has the tags by which style.css chooses a font.
+var languages = map[*unicode.RangeTable]string{
+	unicode.Arabic: "und-Arab", unicode.Bengali: "und-Beng", unicode.Devanagari: "und-Deva", unicode.Gujarati: "gu", unicode.Gurmukhi: "pa",
+	unicode.Kannada: "kn", unicode.Malayalam: "ml", unicode.Oriya: "or", unicode.Tamil: "ta", unicode.Telugu: "te",
+}
+
 func language(label string) string {
 	for _, r := range label {
-		switch {
-		case unicode.Is(unicode.Telugu, r):
-			return "te"
-		case unicode.Is(unicode.Devanagari, r):
-			return "und-Deva"
+		for script, tag := range languages {
+			if unicode.Is(script, r) {
+				return tag
+			}
 		}
 	}
 	return "und"

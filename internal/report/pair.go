@@ -3,6 +3,7 @@ package report
 import (
 	"slices"
 
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/explain"
 )
 
@@ -18,6 +19,7 @@ type side struct {
 	Place string
 	// Spelling is the marked aksharas, character by character.
 	Spelling         []character
+	RightToLeft      bool
 	IsJunior, Denied bool
 	IsSenior         bool
 	// ThirdSenior is the senior, if that is not the other side.
@@ -36,7 +38,7 @@ func newPair(c Collision) *pair {
 			}
 		}
 		p.Sides[i] = side{
-			Name: drawName(listed.Name, aksharas), Place: listed.Place,
+			Name: drawName(listed.Name, aksharas), Place: listed.Place, RightToLeft: dnsname.RightToLeft(firstLabel(listed.Name)),
 			IsJunior: c.Seniors[i] != "", Denied: c.Denied[i], IsSenior: c.Seniors[1-i] == listed.Name,
 		}
 		if senior := c.Seniors[i]; senior != "" && senior != other {

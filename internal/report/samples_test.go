@@ -68,6 +68,35 @@ func sampleAudit(t *testing.T) Audit {
 	}
 }
 
+// scriptAudit has invalid names, and pairs of which the second name is the junior.
+func scriptAudit(t *testing.T, policy *idnpolicy.Policy, zone, invalidLabels, pairs string) Audit {
+	var names []Invalid
+	for label := range strings.FieldsSeq(invalidLabels) {
+		v, _ := errors.AsType[*idnpolicy.Error](policy.Check(label))
+		names = append(names, Invalid{Listed: Listed{canonical(t, label+"."+zone), "names.csv:12"}, Violation: v})
+	}
+	var collisions []Collision
+	for pair := range slices.Chunk(strings.Fields(pairs), 2) {
+		c := collision(t, pair[0]+"."+zone, pair[1]+"."+zone)
+		c.Seniors[1] = c.Names[0].Name
+		collisions = append(collisions, c)
+	}
+	host := "ns1." + names[0].Name
+	return Audit{
+		Run: Run{Files: []string{"names.csv"}, Zones: []Zone{{canonical(t, zone), []string{policy.Name()}}}}, Names: 812, SawNameServers: true,
+		Invalid: slices.Values(names), Collisions: slices.Values(collisions),
+		Dependents: slices.Values([]Dependent{{collisions[0].Names[0], []string{host}, true}}),
+	}
+}
+
+func urduAudit(t *testing.T) Audit {
+	return scriptAudit(t, idnpolicy.Arabic(), "بھارت", "24خبریں كہانی خوش\u200cآمدید اُردو دہلی1۲ webسائٹ", "پانی پانے اسلام اسلأم گھر24 گہر24")
+}
+
+func tamilAudit(t *testing.T) Audit {
+	return scriptAudit(t, idnpolicy.Tamil(), "இந்தியா", "ஸ்ரீஶ்ரீ தமிழ்் ெகாடி கடை௧", "கௌரி கெளரி ஔவை ஒளவை")
+}
+
 func sampleReplay(t *testing.T) Replay {
 	queried := func(typed string, queries int) Queried {
 		name := canonical(t, typed)
