@@ -20,8 +20,8 @@ func sharedRuleset(b *testing.B, path string) *idnpolicy.Policy {
 	return p
 }
 
-// A craftedCrowd is labels that are near misses of one query.
-type craftedCrowd struct {
+// nearMisses is a group of labels that nearly block one query.
+type nearMisses struct {
 	size        int
 	name, query string
 	label       func(n int) string
@@ -32,7 +32,7 @@ func spellBits(n int, zero, one string) string {
 	return strings.NewReplacer("0", zero, "1", one).Replace(fmt.Sprintf("%010b", n))
 }
 
-func devanagariCrowds() []craftedCrowd {
+func devanagariNearMisses() []nearMisses {
 	const nukta = "\u093c"
 	tail, vowels := strings.Repeat("ऐ", 24), func(n int) string { return spellBits(n, "ऎ", "ऐ") }
 	random := rand.New(rand.NewPCG(7, 7))
@@ -45,7 +45,7 @@ func devanagariCrowds() []craftedCrowd {
 			return label.String() + "ग" + nukta
 		}
 	}
-	return []craftedCrowd{
+	return []nearMisses{
 		{1000, "differ in their nuktas", vowels(0) + spellBits(0, "क", ""), func(n int) string { return vowels(n) + spellBits(n, "क", "क"+nukta) }},
 		{1000, "differ only at the end of a long label", vowels(0) + tail + "ग", func(n int) string { return vowels(n) + tail + "ग" + nukta }},
 		{1000, "fail only by a context", vowels(0) + tail + "ॴ1", func(n int) string { return vowels(n) + tail + "आं1" }},
@@ -58,24 +58,24 @@ func devanagariCrowds() []craftedCrowd {
 	}
 }
 
-// measureCrowds adds the crowds to a registry, and compares their queries with words.
-func measureCrowds(b *testing.B, t *table, name string, r *idnpolicy.Registry, words []string, crowds []craftedCrowd) {
+// measureNearMisses adds the groups to a registry, and compares their queries with words.
+func measureNearMisses(b *testing.B, t *table, name string, r *idnpolicy.Registry, words []string, groups []nearMisses) {
 	b.Helper()
-	for _, crowd := range crowds {
+	for _, group := range groups {
 		builder := r.Edit()
-		for n, added := 1, 0; added < crowd.size; n++ {
-			isNew, err := builder.Add(crowd.label(n), 0)
+		for n, added := 1, 0; added < group.size; n++ {
+			isNew, err := builder.Add(group.label(n), 0)
 			rig.Must(b, err)
 			if isNew {
 				added++
 			}
-			builder.Build() // one at a time, which packs a crowd less well than a load
+			builder.Build() // one at a time, which packs a group less well than a load
 		}
-		crowded := builder.Build()
-		rig.Must(b, crowded.Check(crowd.query)) // a blocked query would end the search early
-		c := alternate(*rounds, cpuPerLabel(slices.Repeat(aLabels([]string{crowd.query}), 100), crowded.Check), cpuPerLabel(words, crowded.Check))
+		enlarged := builder.Build()
+		rig.Must(b, enlarged.Check(group.query)) // a blocked query would end the search early
+		c := alternate(*rounds, cpuPerLabel(slices.Repeat(aLabels([]string{group.query}), 100), enlarged.Check), cpuPerLabel(words, enlarged.Check))
 		t.atMost(fmt.Sprintf("%s: a query with %d near misses that %s, against a word (%.0f µs against %.2f)",
-			name, crowd.size, crowd.name, 1e6*c[0].mean(), 1e6*c[1].mean()), c[0].over(c[1]), 100)
+			name, group.size, group.name, 1e6*c[0].mean(), 1e6*c[1].mean()), c[0].over(c[1]), 100)
 	}
 }
 
@@ -102,9 +102,9 @@ func BenchmarkScripts(b *testing.B) {
 	t.atMost("The same word under ten rulesets, against und-Deva alone"+times(3, 2), c[3].over(c[2]), 3)
 	t.atMost("The same with the Common LGR for variants too"+times(4, 2), c[4].over(c[2]), 3)
 
-	measureCrowds(b, &t, "und-Deva", one, words, devanagariCrowds())
-	measureCrowds(b, &t, "`dogri devanagari`", builtIn, words, devanagariCrowds())
+	measureNearMisses(b, &t, "und-Deva", one, words, devanagariNearMisses())
+	measureNearMisses(b, &t, "`dogri devanagari`", builtIn, words, devanagariNearMisses())
 	alefs := func(n int) string { return "ب" + spellBits(n, "ا", "آ") + strings.Repeat("ب", 20) }
-	measureCrowds(b, &t, "Ten rulesets", many, words, []craftedCrowd{{1000, "have it as an allocatable variant in Arabic", alefs(0), alefs}})
+	measureNearMisses(b, &t, "Ten rulesets", many, words, []nearMisses{{1000, "have it as an allocatable variant in Arabic", alefs(0), alefs}})
 	t.print(b)
 }

@@ -13,7 +13,7 @@ import (
 
 // Two builders work on one large registry in turn. One copies only some pages, and
 // the other so many that it is compacted. Many of the labels are look-alikes of
-// each other, so that their crowd is changed and renumbered too.
+// each other, so that their large group is changed and renumbered too.
 func TestBuildersOfOneRegistryDoNotDisturbEachOther(t *testing.T) {
 	policy := idnpolicy.Devanagari()
 	alike, _, _ := policy.Variants(strings.Repeat("कां", 8), 150)

@@ -62,11 +62,11 @@ func (b *Builder) Add(label string, reference int64) (isNew bool, err error) {
 	case r.labels.Len() == maxLabels || r.labels.Full():
 		return true, ErrTooManyLabels
 	}
-	return true, b.settle(r.labels.Add(ascii, reference))
+	return true, b.judgeEntry(r.labels.Add(ascii, reference))
 }
 
-// settle judges a new entry, and puts it where the search for variants looks.
-func (b *Builder) settle(entry store.Entry) error {
+// judgeEntry judges a new entry, and puts it where the search for variants looks.
+func (b *Builder) judgeEntry(entry store.Entry) error {
 	r := b.registry
 	codePoints, err := decode(b.work.codePoints[:], r.labels.Label(entry))
 	if err != nil {

@@ -24,12 +24,12 @@ type Collision struct {
 // not they collide.
 func (r *Registry) Collisions(ctx context.Context) iter.Seq[Collision] {
 	return func(yield func(Collision) bool) {
-		var suspects []store.Entry
+		var candidates []store.Entry
 		for _, index := range r.indexes {
-			suspects = index.AppendSuspects(suspects)
+			candidates = index.AppendCandidates(candidates)
 		}
 		var w workspace
-		for _, entry := range sortedSet(suspects) {
+		for _, entry := range sortedSet(candidates) {
 			if ctx.Err() != nil {
 				return
 			}

@@ -79,7 +79,7 @@ func (r *refusal) consider(p *Policy, result engine.Result) {
 }
 
 // progress ranks results by how far they read. Of two that stop at the same code
-// point, a policy that knows it, or knows what was meant, has more to say.
+// point, a policy that knows it, or knows what was meant, gives the more useful error.
 func progress(result engine.Result) int {
 	if result.Fault.Rule != engine.Repertoire || result.Fault.Remedy != "" {
 		return 2*result.Read + 1

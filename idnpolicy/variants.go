@@ -81,7 +81,7 @@ func (l *variantLister) blocked(candidate []rune, p *Policy) bool {
 }
 
 // viable reports whether one policy has all the code points of prefix. Without
-// this test, the search would drown in labels that mix scripts.
+// this test, the search would spend its effort on labels that mix scripts.
 func (l *variantLister) viable(prefix []rune) bool {
 	return slices.ContainsFunc(l.policies, func(p *Policy) bool { return p.inside().Validates() && usesAll(p, prefix) })
 }

@@ -141,9 +141,9 @@ func (r *ruleset) leadingInvalid() []action {
 	return r.actions
 }
 
-// dooms reports whether every label that starts with prefix is invalid. Rules
+// alwaysInvalid reports whether every label that starts with prefix is invalid. Rules
 // have no negation inside, so what matches a prefix matches all that extend it.
-func (r *ruleset) dooms(prefix []rune) bool {
+func (r *ruleset) alwaysInvalid(prefix []rune) bool {
 	m := matcher{label: prefix, unfinished: true}
 	for _, a := range r.leadingInvalid() {
 		if a.rule != nil && !a.negated && a.trigger == "" && m.ends(a.rule) != 0 {

@@ -48,7 +48,7 @@ func (l *lister) extend(prefix []rune, cursors []cursor) bool {
 	if complete && len(prefix) > 0 && !l.yield(slices.Clone(prefix)) {
 		return false
 	}
-	if len(prefix) == engine.MaxLabel || len(cursors) > 1 && l.dooms(prefix) {
+	if len(prefix) == engine.MaxLabel || len(cursors) > 1 && l.alwaysInvalid(prefix) {
 		return true
 	}
 

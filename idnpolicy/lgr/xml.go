@@ -16,9 +16,9 @@ import (
 
 const namespace = "urn:ietf:params:xml:ns:lgr-1.0"
 
-// plumbing holds the namespaces whose attributes say nothing about labels. One
+// ignoredNamespaces holds the namespaces whose attributes say nothing about labels. One
 // with any other prefix is kept, for checkSchema to refuse.
-var plumbing = []string{"xmlns", "http://www.w3.org/XML/1998/namespace", "http://www.w3.org/2001/XMLSchema-instance"}
+var ignoredNamespaces = []string{"xmlns", "http://www.w3.org/XML/1998/namespace", "http://www.w3.org/2001/XMLSchema-instance"}
 
 const (
 	maxSize     = 32 << 20
@@ -166,7 +166,7 @@ func (t *treeBuilder) add(token xml.Token, line int) error {
 		}
 		e := &element{name: token.Name.Local, line: line}
 		for _, a := range token.Attr {
-			if a.Name != (xml.Name{Local: "xmlns"}) && !slices.Contains(plumbing, a.Name.Space) {
+			if a.Name != (xml.Name{Local: "xmlns"}) && !slices.Contains(ignoredNamespaces, a.Name.Space) {
 				e.attrs = append(e.attrs, attribute{strings.TrimPrefix(a.Name.Space+":"+a.Name.Local, ":"), strings.TrimSpace(a.Value)})
 			}
 		}

@@ -17,7 +17,7 @@ type drawnName struct {
 	// its own, so that a right-to-left label keeps its digits.
 	Label []run
 	Zone  []string
-	// ASCII has the same two parts, so that a narrow line breaks between them.
+	// ASCII is the first label and the rest, so that a narrow line breaks between them.
 	ASCII [2]string
 	// Language lets a browser choose a font and a voice.
 	Language string

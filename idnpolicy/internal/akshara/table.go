@@ -92,7 +92,7 @@ type Engine struct {
 	spellings [][]rune
 	rows      [][]run
 	variants  map[cluster][]cluster
-	// varying has a bit for each key of variants: Check asks at every akshara.
+	// varying has a bit for each key of variants. Check tests it at every akshara, where a map is too slow.
 	varying [clusterCount / 64]uint64
 }
 

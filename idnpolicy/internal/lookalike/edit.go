@@ -34,29 +34,29 @@ func (e *Edit) Remove(label []rune, entry store.Entry) {
 // Apply returns the changed index. labels must still know the removed ones.
 func (e *Edit) Apply(labels Labels) *Index {
 	x := e.base
-	gather := func(members []member) (crowds map[uint32]crowd) {
+	makeBatches := func(members []member) (largeGroups map[uint32]largeGroup) {
 		for group := range groupsIn(members) {
 			if len(group) <= maxPlainGroup {
 				continue
 			}
 			hash := group[0].hash()
-			c, before := x.accepted.crowd(hash), x.accepted.group(hash)
+			c, before := x.accepted.largeGroup(hash), x.accepted.group(hash)
 			if c == nil {
 				before = nil
 			}
 			if !slices.Equal(before, group) {
 				c = c.changed(x.matcher, labels, before, group)
 			}
-			if crowds == nil {
-				crowds = map[uint32]crowd{}
+			if largeGroups == nil {
+				largeGroups = map[uint32]largeGroup{}
 			}
-			crowds[hash] = c
+			largeGroups[hash] = c
 		}
-		return crowds
+		return largeGroups
 	}
 	return &Index{
 		matcher:  x.matcher,
-		accepted: x.accepted.changed(e.accepted, e.removed, gather),
-		foreign:  x.foreign.changed(e.foreign, e.removed, func([]member) map[uint32]crowd { return nil }),
+		accepted: x.accepted.changed(e.accepted, e.removed, makeBatches),
+		foreign:  x.foreign.changed(e.foreign, e.removed, func([]member) map[uint32]largeGroup { return nil }),
 	}
 }

@@ -26,11 +26,11 @@ func NewIndex(matcher *Matcher) *Index { return &Index{matcher: matcher} }
 
 // Scratch is room for a search, so that it need not allocate.
 type Scratch struct {
-	candidate [engine.MaxLabel]rune
-	sieve     sieve
+	candidate   [engine.MaxLabel]rune
+	batchSearch batchSearch
 }
 
-// A Search is a label, and what it takes to look for its relatives.
+// A Search is a label, and what it takes to look for its variants.
 type Search struct {
 	Label []rune
 	// Threshold is the least relation that counts.
@@ -46,8 +46,8 @@ func (x *Index) Blockers(s Search, found func(store.Entry) bool) {
 		return
 	}
 	hash := x.matcher.skeleton.hash(s.Label)
-	if c := x.accepted.crowd(hash); c != nil {
-		x.blockersInCrowd(c, s, found)
+	if c := x.accepted.largeGroup(hash); c != nil {
+		x.blockersInLargeGroup(c, s, found)
 		return
 	}
 	blockers := make([]store.Entry, 0, maxPlainGroup)
@@ -68,11 +68,11 @@ func (x *Index) Blockers(s Search, found func(store.Entry) bool) {
 	}
 }
 
-func (x *Index) blockersInCrowd(c crowd, s Search, found func(store.Entry) bool) {
-	sieve := &s.Scratch.sieve
-	sieve.start(x.matcher, s.Label, s.Threshold)
+func (x *Index) blockersInLargeGroup(c largeGroup, s Search, found func(store.Entry) bool) {
+	batchSearch := &s.Scratch.batchSearch
+	batchSearch.start(x.matcher, s.Label, s.Threshold)
 	for i := range c {
-		for rest := sieve.sift(&c[i]); rest != 0; rest &= rest - 1 {
+		for rest := batchSearch.candidates(&c[i]); rest != 0; rest &= rest - 1 {
 			entry := c[i].entries[bits.TrailingZeros64(uint64(rest))]
 			if x.matcher.confirm(s.Labels(s.Scratch.candidate[:], entry), s.Label) >= s.Threshold && !found(entry) {
 				return
@@ -95,12 +95,12 @@ func (x *Index) AppendBlocked(blocked []store.Entry, s Search) []store.Entry {
 	return blocked
 }
 
-// AppendSuspects appends the labels that share a skeleton with one that can
+// AppendCandidates appends the labels that share a skeleton with one that can
 // block. No other registered label is blocked under this engine.
-func (x *Index) AppendSuspects(suspects []store.Entry) []store.Entry {
+func (x *Index) AppendCandidates(candidates []store.Entry) []store.Entry {
 	add := func(group []member) {
 		for _, m := range group {
-			suspects = append(suspects, m.entry())
+			candidates = append(candidates, m.entry())
 		}
 	}
 	for group := range x.accepted.groups() {
@@ -113,7 +113,7 @@ func (x *Index) AppendSuspects(suspects []store.Entry) []store.Entry {
 			add(group)
 		}
 	}
-	return suspects
+	return candidates
 }
 
 // Renumbered returns a copy with other entries, which must be in the same order.

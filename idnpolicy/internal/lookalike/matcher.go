@@ -4,7 +4,7 @@
 // It narrows the search in three steps. A skeleton, which variants are certain
 // to share, picks a group of registered labels, most often an empty one. The
 // mappings are then followed from those labels to the query, for 64 labels at once
-// if there are many. The engine has the last word on each label that is left.
+// if there are many. The engine then confirms each label that is left.
 package lookalike
 
 import (
@@ -58,7 +58,7 @@ func (m *Matcher) Relation(registered, label []rune) engine.Relation {
 	return m.confirm(registered, label)
 }
 
-// confirm asks the engine.
+// confirm asks the engine, which also knows the contexts and the dispositions.
 func (m *Matcher) confirm(registered, label []rune) engine.Relation {
 	switch {
 	case slices.Equal(registered, label):

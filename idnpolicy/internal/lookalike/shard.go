@@ -18,8 +18,8 @@ func (m member) entry() store.Entry { return store.Entry(m) }
 type shard struct {
 	filter filter
 	// members is sorted.
-	members []member
-	crowds  map[uint32]crowd
+	members     []member
+	largeGroups map[uint32]largeGroup
 }
 
 // A filter is a Bloom filter of a shard's hashes, with both bits of a hash in one

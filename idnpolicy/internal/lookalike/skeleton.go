@@ -20,7 +20,7 @@ type effect struct{ scale, offset uint64 }
 const multiplier = 0x9E3779B97F4A7C15 // 2⁶⁴ divided by the golden ratio
 
 func newSkeleton(mappings []engine.Mapping) skeleton {
-	// Short mappings say most plainly what to merge, which keeps the skeleton fine.
+	// Short mappings come first: they merge the fewest code points, so fewer labels share a skeleton.
 	mappings = slices.Clone(mappings)
 	slices.SortStableFunc(mappings, func(a, b engine.Mapping) int {
 		return len(a.From) + len(a.To) - len(b.From) - len(b.To)
@@ -64,10 +64,11 @@ const maxExpansion = 8
 type solver struct {
 	replacements map[rune][]rune
 	mayExpand    bool
-	overgrown    bool
+	tooLong      bool
 }
 
-// solve fails if expansions get out of hand. Without them it cannot.
+// solve fails if a code point would stand for more than maxExpansion others. That
+// cannot happen unless mayExpand is set.
 func solve(mappings []engine.Mapping, mayExpand bool) (skeleton, bool) {
 	v := solver{replacements: map[rune][]rune{}, mayExpand: mayExpand}
 	for _, m := range mappings {
@@ -83,13 +84,13 @@ func solve(mappings []engine.Mapping, mayExpand bool) (skeleton, bool) {
 			s[r] = effect{s[r].scale * multiplier, s[r].offset*multiplier + uint64(final)}
 		}
 	}
-	return s, !v.overgrown
+	return s, !v.tooLong
 }
 
 // equate gives two texts the same skeleton, which no later replacement can undo.
 // Each round does away with one code point, so it ends.
 func (v *solver) equate(a, b []rune) {
-	for !v.overgrown {
+	for !v.tooLong {
 		if a, b = trimShared(v.reduce(a), v.reduce(b)); len(a) > len(b) {
 			a, b = b, a
 		}
@@ -106,7 +107,7 @@ func (v *solver) equate(a, b []rune) {
 	}
 }
 
-// reduce applies the replacements until none applies, and keeps the short cuts.
+// reduce applies the replacements until none applies, and stores each result for the next call.
 func (v *solver) reduce(text []rune) []rune {
 	var reduced []rune
 	for _, r := range text {
@@ -116,7 +117,7 @@ func (v *solver) reduce(text []rune) []rune {
 			continue
 		}
 		if replacement = v.reduce(replacement); len(replacement) > maxExpansion {
-			v.overgrown, replacement = true, nil
+			v.tooLong, replacement = true, nil
 		}
 		v.replacements[r] = replacement
 		reduced = append(reduced, replacement...)

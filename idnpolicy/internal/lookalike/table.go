@@ -46,12 +46,12 @@ func (t *table) group(hash uint32) []member {
 	return leadingGroup(members[low+start:], hash)
 }
 
-// crowd returns nil unless the group is a large one.
-func (t *table) crowd(hash uint32) crowd {
+// largeGroup returns nil if the group has at most maxPlainGroup members.
+func (t *table) largeGroup(hash uint32) largeGroup {
 	if !t.mayHave(hash) {
 		return nil
 	}
-	return t.shards.At(t.shardOf(hash)).crowds[hash]
+	return t.shards.At(t.shardOf(hash)).largeGroups[hash]
 }
 
 func (t *table) groups() iter.Seq[[]member] {
@@ -67,8 +67,8 @@ func (t *table) groups() iter.Seq[[]member] {
 }
 
 // changed returns a table with the added members, less those removed ones that it
-// then has. It calls gather to make the crowds of each shard that it rewrites.
-func (t *table) changed(added, removed []member, gather func([]member) map[uint32]crowd) table {
+// then has. It calls makeBatches for the large groups of each shard that it rewrites.
+func (t *table) changed(added, removed []member, makeBatches func([]member) map[uint32]largeGroup) table {
 	removed = slices.DeleteFunc(slices.Clone(removed), func(m member) bool { return len(added) == 0 && !t.mayHave(m.hash()) })
 	if len(added)+len(removed) == 0 {
 		return *t
@@ -110,7 +110,7 @@ func (t *table) changed(added, removed []member, gather func([]member) map[uint3
 		})
 		next.count -= len(s.members) - len(kept)
 		slices.Sort(kept)
-		*s = shard{filter: newFilter(kept), members: slices.Clone(kept), crowds: gather(kept)} // the clone has no spare room
+		*s = shard{filter: newFilter(kept), members: slices.Clone(kept), largeGroups: makeBatches(kept)} // the clone has no spare room
 	}
 	return next
 }
@@ -124,11 +124,11 @@ func (t *table) renumbered(moved func(store.Entry) store.Entry) table {
 		for j, m := range old.members {
 			s.members[j] = newMember(m.hash(), moved(m.entry()))
 		}
-		if old.crowds != nil {
-			s.crowds = make(map[uint32]crowd, len(old.crowds))
+		if old.largeGroups != nil {
+			s.largeGroups = make(map[uint32]largeGroup, len(old.largeGroups))
 		}
-		for hash, c := range old.crowds {
-			s.crowds[hash] = c.renumbered(moved)
+		for hash, c := range old.largeGroups {
+			s.largeGroups[hash] = c.renumbered(moved)
 		}
 		next.shards.Append(s)
 	}

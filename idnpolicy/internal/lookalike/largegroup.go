@@ -11,57 +11,57 @@ import (
 // maxPlainGroup is the most labels with one skeleton that are tried one by one.
 const maxPlainGroup = 4
 
-// A crowd is a larger group, as squads in code point order. Words seldom make
-// one, but someone who registers chosen names can. It is immutable.
-type crowd []squad
+// A largeGroup has more labels than that, as batches in code point order. Words seldom
+// make one, but someone who registers chosen names can. It is immutable.
+type largeGroup []batch
 
-// changed returns the crowd after its group has gone from before to after. It
-// shares the squads that this does not touch.
-func (c crowd) changed(m *Matcher, labels Labels, before, after []member) crowd {
+// changed returns the large group with the members after, in place of before. It
+// shares the batches that this does not touch.
+func (g largeGroup) changed(m *Matcher, labels Labels, before, after []member) largeGroup {
 	came, gone := spell(labels, missingFrom(before, after)), spell(labels, missingFrom(after, before))
-	var changed crowd
-	// loose holds labels that wait for a squad.
-	var loose []spelled
-	for i, s := range c {
+	var changed largeGroup
+	// pending holds the labels that are in no batch yet.
+	var pending []spelled
+	for i, s := range g {
 		joining, leaving := came, gone
-		if i+1 < len(c) {
-			joining, leaving = sortedBefore(came, c[i+1].first), sortedBefore(gone, c[i+1].first)
+		if i+1 < len(g) {
+			joining, leaving = sortedBefore(came, g[i+1].first), sortedBefore(gone, g[i+1].first)
 		}
 		came, gone = came[len(joining):], gone[len(leaving):]
-		// A few loose labels join the next squad, or removals would leave many small ones.
-		if len(joining)+len(leaving) == 0 && (len(loose) == 0 || len(loose) >= squadSize/2) {
-			changed, loose = append(changed.withSquads(m, loose), s), nil
+		// A few pending labels join the next batch, or removals would leave many small ones.
+		if len(joining)+len(leaving) == 0 && (len(pending) == 0 || len(pending) >= batchSize/2) {
+			changed, pending = append(changed.withBatches(m, pending), s), nil
 			continue
 		}
 		for _, label := range spell(labels, s.entries) {
 			if !slices.Contains(leaving, label) {
-				loose = append(loose, label)
+				pending = append(pending, label)
 			}
 		}
-		loose = append(loose, joining...)
+		pending = append(pending, joining...)
 	}
-	return changed.withSquads(m, append(loose, came...))
+	return changed.withBatches(m, append(pending, came...))
 }
 
-// withSquads appends the labels, in as few squads as hold them, of even size.
-func (c crowd) withSquads(m *Matcher, labels []spelled) crowd {
+// withBatches appends the labels, in as few batches as hold them, of even size.
+func (g largeGroup) withBatches(m *Matcher, labels []spelled) largeGroup {
 	slices.SortFunc(labels, byText)
-	for squads := (len(labels) + squadSize - 1) / squadSize; squads > 0; squads-- {
-		size := len(labels) / squads
-		c, labels = append(c, newSquad(m, labels[:size])), labels[size:]
+	for batches := (len(labels) + batchSize - 1) / batchSize; batches > 0; batches-- {
+		size := len(labels) / batches
+		g, labels = append(g, newBatch(m, labels[:size])), labels[size:]
 	}
-	return c
+	return g
 }
 
-func (c crowd) renumbered(moved func(store.Entry) store.Entry) crowd {
-	c = slices.Clone(c)
-	for i := range c {
-		c[i].entries = slices.Clone(c[i].entries)
-		for j, entry := range c[i].entries {
-			c[i].entries[j] = moved(entry)
+func (g largeGroup) renumbered(moved func(store.Entry) store.Entry) largeGroup {
+	g = slices.Clone(g)
+	for i := range g {
+		g[i].entries = slices.Clone(g[i].entries)
+		for j, entry := range g[i].entries {
+			g[i].entries[j] = moved(entry)
 		}
 	}
-	return c
+	return g
 }
 
 // missingFrom returns the entries of those members that the sorted group lacks.

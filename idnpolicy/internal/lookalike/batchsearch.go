@@ -6,30 +6,31 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/engine"
 )
 
-// maxCells bounds the work for one station. Only a ruleset with very many variant
-// types can reach it, and the engine then looks at each label of the squad.
+// maxCells bounds the work for one column. Only a ruleset with very many variant
+// types can reach it, and the engine then looks at each label of the batch.
 const maxCells = 256
 
-// A cell is the labels that can spell the start of the query, with the same types.
+// A cell holds the labels whose variants can start with the first spelled code points
+// of the query, by way of the same variant types.
 type cell struct {
 	spelled int
 	types   engine.Types
 	labels  labelMask
 }
 
-// A sieve finds the labels of a squad that may block a query. It follows them all
+// A batchSearch finds the labels of a batch that may block a query. It follows them all
 // to the end at once, so a near miss costs no more than a bit in a mask.
-type sieve struct {
+type batchSearch struct {
 	matcher   *Matcher
 	query     []rune
 	threshold engine.Relation
-	// rows holds the cells for each station of a squad.
+	// rows holds the cells for each column of a batch.
 	rows [][]cell
 	// blocking remembers which sets of types block the query.
 	blocking map[engine.Types]bool
 }
 
-func (v *sieve) start(m *Matcher, query []rune, threshold engine.Relation) {
+func (v *batchSearch) start(m *Matcher, query []rune, threshold engine.Relation) {
 	v.matcher, v.query, v.threshold = m, query, threshold
 	if v.blocking == nil {
 		v.blocking = map[engine.Types]bool{}
@@ -37,12 +38,12 @@ func (v *sieve) start(m *Matcher, query []rune, threshold engine.Relation) {
 	clear(v.blocking)
 }
 
-// sift may return a label that does not block, but never leaves out one that does.
-func (v *sieve) sift(s *squad) (passed labelMask) {
-	for len(v.rows) < s.stations {
+// candidates returns each label of the batch that blocks the query, and perhaps some that do not.
+func (v *batchSearch) candidates(s *batch) (passed labelMask) {
+	for len(v.rows) < s.columns {
 		v.rows = append(v.rows, nil)
 	}
-	for i := range s.stations {
+	for i := range s.columns {
 		v.rows[i] = v.rows[i][:0]
 	}
 	all := labelMask(1)<<len(s.entries) - 1
@@ -61,7 +62,7 @@ func (v *sieve) sift(s *squad) (passed labelMask) {
 			furthest = max(furthest, m.end)
 		}
 	}
-	for _, c := range v.rows[s.stations-1] {
+	for _, c := range v.rows[s.columns-1] {
 		if c.spelled == len(v.query) && v.blocks(c.types) {
 			passed |= c.labels
 		}
@@ -70,19 +71,19 @@ func (v *sieve) sift(s *squad) (passed labelMask) {
 }
 
 // reach merges a cell into its row. It returns false if the row is too long.
-func (v *sieve) reach(station int32, c cell) bool {
-	row := v.rows[station]
+func (v *batchSearch) reach(column int32, c cell) bool {
+	row := v.rows[column]
 	for i := range row {
 		if row[i].spelled == c.spelled && row[i].types == c.types {
 			row[i].labels |= c.labels
 			return true
 		}
 	}
-	v.rows[station] = append(row, c)
+	v.rows[column] = append(row, c)
 	return len(row) < maxCells
 }
 
-func (v *sieve) blocks(types engine.Types) bool {
+func (v *batchSearch) blocks(types engine.Types) bool {
 	blocks, known := v.blocking[types]
 	if !known {
 		blocks = v.matcher.disposition(v.query, types) >= v.threshold

@@ -36,7 +36,7 @@ func words(pieces []string, length int) []string {
 }
 
 // The reference is the list of each label's variants, which no index goes into.
-func TestACrowdStaysExactAsItGrowsAndShrinks(t *testing.T) {
+func TestALargeGroupStaysExactAsItGrowsAndShrinks(t *testing.T) {
 	for name, tc := range map[string]struct {
 		policy *idnpolicy.Policy
 		pool   []string
@@ -86,8 +86,8 @@ func expectFirstBlockers(t *testing.T, r *idnpolicy.Registry, pool []string, blo
 	}
 }
 
-// Twelve types give one place more sets of them than the search for a crowd follows.
-func TestACrowdWithVeryManyVariantTypes(t *testing.T) {
+// Twelve types give one place more sets of them than the search for a large group follows.
+func TestALargeGroupWithVeryManyVariantTypes(t *testing.T) {
 	var data, names strings.Builder
 	for i := range 12 {
 		fmt.Fprintf(&data, `<char cp="%04X"><var cp="007A" type="t%d"/></char>`, 'a'+i, i)
