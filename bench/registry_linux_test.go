@@ -19,6 +19,7 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/lgr"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/load"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/rig"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
 )
@@ -38,10 +39,11 @@ func teluguLists(b *testing.B) (smallList, largeList string) {
 // loadList does what the plugin does with a list.
 func loadList(b *testing.B, path string) *idnpolicy.Registry {
 	b.Helper()
-	collector := judge.NewCollector(judge.Rules{}, []string{judge.TeluguTLD})
-	rig.Must(b, lists.Reader{}.Read(path, collector.Add))
-	zone := collector.Finish()[0]
-	for range collector.Collisions(b.Context(), zone) {
+	names := load.NewNames(judge.Rules{}, []string{judge.TeluguTLD}, load.Options{})
+	rig.Must(b, lists.Reader{}.Read(path, names.Add))
+	names.Finish()
+	zone := names.Zones[0]
+	for range names.Collisions(b.Context(), zone) {
 		// Finding them is the work.
 	}
 	return zone.Registry

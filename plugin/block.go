@@ -65,7 +65,7 @@ func (b *block) connect(handlers []plugin.Handler, view string, allZones []strin
 		if err := checkTransfers(d.settings, b.neighbors); err != nil {
 			return err
 		}
-		d.keeper.Connect(live.Surroundings{
+		d.keeper.Connect(live.Server{
 			View: view, ConfiguredZones: allZones, Backends: b.neighbors.backends,
 			// auto disowns a zone until its file turns up. One that the operator named is
 			// worth waiting for; of the two ccTLDs that the root implies, one may never come.

@@ -3,9 +3,8 @@ package plugin
 import (
 	"context"
 	"fmt"
-	"maps"
+	"iter"
 	"slices"
-	"strings"
 
 	"github.com/miekg/dns"
 
@@ -38,57 +37,59 @@ func sendFiltered(ctx context.Context, apex string, zones []zone, held *heldTran
 	}
 
 	filter := withhold.NewFilter(apex, zonesForTransfer(zones, held))
-	for rr := range held.records() {
-		filter.Survey(new(recordOf(rr)))
+	for record := range recordsOf(held) {
+		filter.Survey(record)
 	}
 	selection := filter.Select(limit, filtering[0].Stats.Selection(apex).Names())
 	logSelection(apex, selection, limit)
 	for _, z := range filtering {
 		z.Stats.SetSelection(apex, selection)
 	}
-	return dns.RcodeSuccess, held.send(func(rr dns.RR) bool { return !selection.Keeps(new(recordOf(rr))) })
+	var converter recordConverter
+	return dns.RcodeSuccess, held.send(func(rr dns.RR) bool { return len(selection.Withheld) > 0 && !selection.Keeps(converter.convert(rr)) })
 }
 
-// zonesForTransfer returns the zones as they judge this transfer. One that does
-// not filter withholds nothing, and a junior counts only beside its senior.
+// zonesForTransfer returns the zones as they judge this transfer. A zone whose
+// directive does not filter is marked as paused, so that it withholds nothing.
 func zonesForTransfer(zones []zone, held *heldTransfer) []*judge.Zone {
 	var judging []*judge.Zone
 	for _, z := range zones {
-		current := z.Snapshot().Zone
-		current = current.WithJuniors(juniorsWithSeniorIn(held, current))
+		current := *withhold.InRecords(z.Snapshot().Zone, recordsOf(held))
 		current.Paused = current.Paused || z.settings.Transfers != config.TransfersFilter
-		judging = append(judging, current)
+		judging = append(judging, &current)
 	}
 	return judging
 }
 
-func juniorsWithSeniorIn(held *heldTransfer, z *judge.Zone) map[string]string {
-	missing := map[string]bool{}
-	for _, senior := range z.Juniors {
-		missing[senior] = true
-	}
-	for rr := range held.records() {
-		if len(missing) == 0 {
-			break
-		}
-		if label, found := dnsname.LabelUnder(z.Name, strings.ToLower(rr.Header().Name)); found && zonefile.Registers(rr) {
-			delete(missing, label)
+func recordsOf(held *heldTransfer) iter.Seq[*zonefile.Record] {
+	return func(yield func(*zonefile.Record) bool) {
+		var converter recordConverter
+		for rr := range held.records() {
+			if !yield(converter.convert(rr)) {
+				return
+			}
 		}
 	}
-	juniors := maps.Clone(z.Juniors)
-	maps.DeleteFunc(juniors, func(_, senior string) bool { return missing[senior] })
-	return juniors
 }
 
-func recordOf(rr dns.RR) zonefile.Record {
-	record := zonefile.Record{Owner: dnsname.OnTheWire(rr.Header().Name), Type: rr.Header().Rrtype}
+// A recordConverter spells an owner only once for a run of its records.
+type recordConverter struct {
+	owner  string
+	record zonefile.Record
+}
+
+func (c *recordConverter) convert(rr dns.RR) *zonefile.Record {
+	if name := rr.Header().Name; name != c.owner {
+		c.owner, c.record.Owner = name, dnsname.OnTheWire(name)
+	}
+	c.record = zonefile.Record{Owner: c.record.Owner, Type: rr.Header().Rrtype}
 	switch rr := rr.(type) {
 	case *dns.NS:
-		record.Host = dnsname.OnTheWire(rr.Ns)
+		c.record.Host = dnsname.OnTheWire(rr.Ns)
 	case *dns.RRSIG:
-		record.Covered = rr.TypeCovered
+		c.record.Covered = rr.TypeCovered
 	}
-	return record
+	return &c.record
 }
 
 func logSelection(apex string, s *withhold.Selection, limit int) {

@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/audit"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
 )
 
@@ -22,7 +23,7 @@ const (
 func TestTheAllowFileIsOnlyAddedTo(t *testing.T) {
 	names := file(t, twoInvalidNames)
 	for _, c := range []struct{ name, old, added string }{
-		{"empty", "", allowFileHeader + allowsQalam + allowsMaa},
+		{"empty", "", audit.AllowFileHeader + allowsQalam + allowsMaa},
 		{"kept by hand", "# Ask Asha first, please.\n\n  ख़बर.भारत\t# ticket 7\n", allowsQalam + allowsMaa},
 		{"no last line end", "ख़बर.भारत", "\n" + allowsQalam + allowsMaa},
 		{"ends in a comment", "# none yet", "\n" + allowsQalam + allowsMaa},
@@ -67,7 +68,7 @@ func TestAnAllowFileThatCannotBeAddedToIsLeftAlone(t *testing.T) {
 	for old, want := range map[string]string{
 		utf16(unicode.UseBOM, "ख़बर.भारत\r\n"):    "not in UTF-8",
 		utf16(unicode.IgnoreBOM, "ख़बर.भारत\r\n"): "not in UTF-8",
-		gzipped(t, "ख़बर.भारत\n"):                 "gzip",
+		gzipped(t, "ख़बर.भारत\n"):                 "compressed",
 		"Domain,Reason\nख़बर.भारत,old\n":          "a table",
 		"Domain;Reason\n": "a table",
 		"$ORIGIN भारत.\nख़बर NS a.\n": "a zone file",

@@ -6,7 +6,10 @@ import (
 	"io"
 	"slices"
 
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/audit"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/load"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/report"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 type auditCommand struct {
@@ -32,7 +35,7 @@ Examples:
 	idnpolicy audit --write-allow-file allow.txt bharat.zone`
 }
 
-// Run reads all the files before it prints, so that bad input gives no results.
+// Run prints the findings.
 func (cmd auditCommand) Run(c *console) error {
 	files := slices.Concat(cmd.Registered, cmd.Files)
 	if len(files) == 0 && cmd.Conf == "" {
@@ -45,18 +48,20 @@ func (cmd auditCommand) Run(c *console) error {
 	if err := cmd.checkOutputs(setup, files); err != nil {
 		return err
 	}
-	a, err := newAudit(setup, files)
+	a, err := audit.New(setup, files)
 	if err != nil {
 		return err
 	}
-	if len(a.unknownZones) > 0 {
-		c.warnf("no registered names were found for %s, so nothing was audited there", describeZones(a.unknownZones))
+	if len(a.UnknownZones) > 0 {
+		c.warnf("no registered names were found for %s, so nothing was audited there", describeZones(a.UnknownZones))
 	}
-	if err := writePage(cmd.HTML, func(w io.Writer) error { return report.WriteAudit(w, newAuditPage(a)) }); err != nil {
+	if err := writePage(cmd.HTML, func(w io.Writer) error {
+		return report.WriteAudit(w, a.Page(newRun(a.Files, a.Judging(), a.UnknownZones)))
+	}); err != nil {
 		return err
 	}
 	if cmd.WriteAllowFile != "" {
-		added, err := addToAllowFile(cmd.WriteAllowFile, a.invalid.all())
+		added, err := audit.AddToAllowFile(cmd.WriteAllowFile, a.Invalid.All())
 		if err != nil {
 			return fmt.Errorf("--write-allow-file: %w", err)
 		}
@@ -74,13 +79,13 @@ func (cmd auditCommand) Run(c *console) error {
 }
 
 // checkOutputs lets --write-allow-file name an allow file, but no other input.
-func (cmd auditCommand) checkOutputs(s *setup, files []string) error {
-	inputs, allowFiles := inputFiles(s)
+func (cmd auditCommand) checkOutputs(s *load.Setup, files []string) error {
+	allowFiles, inputs := s.InputFiles()
 	inputs = append(inputs, files...)
 	if err := checkOutput("--write-allow-file", cmd.WriteAllowFile, inputs); err != nil {
 		return err
 	}
-	if sameFile(cmd.HTML, cmd.WriteAllowFile) {
+	if textfile.Same(cmd.HTML, cmd.WriteAllowFile) {
 		return fmt.Errorf("--html and --write-allow-file both name %s; give each its own file", cmd.HTML)
 	}
 	return checkPagePath(cmd.HTML, slices.Concat(inputs, allowFiles))

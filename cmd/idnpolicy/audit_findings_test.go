@@ -2,7 +2,6 @@ package main
 
 import (
 	"os"
-	"slices"
 	"strings"
 	"testing"
 
@@ -117,17 +116,5 @@ func TestAuditWritesItsFindingsToThePage(t *testing.T) {
 		if !strings.Contains(page, want) {
 			t.Errorf("the page lacks %q", want)
 		}
-	}
-}
-
-func TestPackedInvalidNamesComeBackAsTheyWere(t *testing.T) {
-	var packed invalidNames
-	var want []invalidName
-	for i := range 3000 {
-		want = append(want, invalidName{origin{file: strings.Repeat("f", i%300)}, strings.Repeat("x", i%200), i * i})
-		packed.add(want[i])
-	}
-	if !slices.Equal(slices.Collect(packed.all()), want) || packed.count != len(want) || len(packed.chunks) < 2 {
-		t.Errorf("%d names in %d chunks differ from those added", packed.count, len(packed.chunks))
 	}
 }

@@ -2,7 +2,9 @@ package main
 
 import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/audit"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/load"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/withhold"
 )
 
@@ -52,23 +54,23 @@ type summaryRecord struct {
 	DevanagariAccepts int                    `json:"devanagari_accepts,omitempty"`
 }
 
-func newSummaryRecord(a *audit, collisions int) summaryRecord {
+func newSummaryRecord(a *audit.Audit, collisions int) summaryRecord {
 	return summaryRecord{
-		Kind: "summary", Names: a.names(), Invalid: a.invalid.count, Collisions: collisions, Rules: a.rules,
-		Dependents: len(a.dependents), DevanagariAccepts: a.devanagariAccepts,
+		Kind: "summary", Names: a.Labels(), Invalid: a.Invalid.Count, Collisions: collisions, Rules: a.Rules,
+		Dependents: len(a.Dependents), DevanagariAccepts: a.DevanagariAccepts,
 	}
 }
 
-func printAuditJSON(c *console, a *audit) summaryRecord {
-	for n := range a.invalid.all() {
+func printAuditJSON(c *console, a *audit.Audit) summaryRecord {
+	for n := range a.Invalid.All() {
 		printJSON(c, newInvalidRecord(n))
 	}
 	collisions := 0
-	for found := range a.collisions() {
+	for found := range a.Collisions() {
 		collisions++
 		printJSON(c, newCollisionRecord(found))
 	}
-	for _, d := range a.dependents {
+	for _, d := range a.Dependents {
 		printJSON(c, newDependentRecord(d))
 	}
 	totals := newSummaryRecord(a, collisions)
@@ -76,14 +78,14 @@ func printAuditJSON(c *console, a *audit) summaryRecord {
 	return totals
 }
 
-func newInvalidRecord(n invalidName) invalidRecord {
-	violation, name := n.violation(), n.name()
-	if n.bare {
-		name = n.label + "."
+func newInvalidRecord(n load.InvalidName) invalidRecord {
+	violation, name := n.Violation(), n.Name()
+	if n.Bare {
+		name = n.Label + "."
 	}
 	record := invalidRecord{
-		Kind: "invalid", ASCII: dnsname.ASCII(name), Unicode: dnsname.Unicode(name), Zone: dnsname.TrimDot(n.zone.Name),
-		Rule: string(violation.Rule), Message: violation.Error(), File: n.file, Line: n.line, DevanagariAccepts: n.devanagariAccepts,
+		Kind: "invalid", ASCII: dnsname.ASCII(name), Unicode: dnsname.Unicode(name), Zone: dnsname.TrimDot(n.Zone.Name),
+		Rule: string(violation.Rule), Message: violation.Error(), File: n.File, Line: n.Line, DevanagariAccepts: audit.DevanagariAccepts(n),
 	}
 	if encoded := dnsname.Encoded(name); encoded != name {
 		record.Encoded = dnsname.ASCII(encoded)
@@ -91,12 +93,12 @@ func newInvalidRecord(n invalidName) invalidRecord {
 	return record
 }
 
-func newCollisionRecord(c collision) collisionRecord {
-	record := collisionRecord{Kind: "collision", Zone: dnsname.TrimDot(c.zone.Name)}
-	for i, e := range c.pair {
-		record.Labels[i], record.Files[i], record.Lines[i] = labelIn(c.zone, e.Name), e.File, e.Line
+func newCollisionRecord(c audit.Collision) collisionRecord {
+	record := collisionRecord{Kind: "collision", Zone: dnsname.TrimDot(c.Zone.Name)}
+	for i, e := range c.Pair {
+		record.Labels[i], record.Files[i], record.Lines[i] = c.Label(i), e.File, e.Line
 	}
-	if i := c.junior(); i >= 0 {
+	if i := c.Junior(); i >= 0 {
 		record.Junior = record.Labels[i]
 	}
 	return record

@@ -7,16 +7,17 @@ import (
 	"strings"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/audit"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/withhold"
 )
 
-func printAuditText(c *console, a *audit) summaryRecord {
+func printAuditText(c *console, a *audit.Audit) summaryRecord {
 	collisions, someDenied := 0, false
-	for found := range a.collisions() {
+	for found := range a.Collisions() {
 		collisions++
-		someDenied = someDenied || found.denies(0) || found.denies(1)
+		someDenied = someDenied || found.Denies(0) || found.Denies(1)
 	}
 	totals := newSummaryRecord(a, collisions)
 	printTotals(c, totals)
@@ -24,8 +25,8 @@ func printAuditText(c *console, a *audit) summaryRecord {
 	if totals.Invalid > 0 {
 		c.printf("\n%s\n", c.paint(red, "Invalid names, which enforcement would take down:"))
 	}
-	for n := range a.invalid.all() {
-		c.printf("%s%s: %s\n", placePrefix(n.place()), dnsname.Describe(n.name()), dnsname.Visible(n.violation().Error()))
+	for n := range a.Invalid.All() {
+		c.printf("%s%s: %s\n", placePrefix(n.Place()), dnsname.Describe(n.Name()), dnsname.Visible(n.Violation().Error()))
 	}
 	if collisions > 0 {
 		title := "Collisions, where both names go on resolving:"
@@ -33,14 +34,14 @@ func printAuditText(c *console, a *audit) summaryRecord {
 			title = "Collisions, where enforcement would take down the junior:"
 		}
 		c.printf("\n%s\n", c.paint(red, title))
-		for found := range a.collisions() {
+		for found := range a.Collisions() {
 			printCollision(c, found, someDenied)
 		}
 	}
-	if len(a.dependents) > 0 {
+	if len(a.Dependents) > 0 {
 		c.printf("\n%s\n", c.paint(red, "Dependents, which have name servers under a denied name:"))
 	}
-	for _, d := range a.dependents {
+	for _, d := range a.Dependents {
 		printDependent(c, d)
 	}
 	return totals
@@ -69,19 +70,19 @@ func placePrefix(place textfile.Place) string {
 	return place.String() + ": "
 }
 
-func printCollision(c *console, found collision, someDenied bool) {
-	first, second := found.pair[0], found.pair[1]
+func printCollision(c *console, found audit.Collision, someDenied bool) {
+	first, second := found.Pair[0], found.Pair[1]
 	c.printf("%s%s collides with %s", placePrefix(second.Place), dnsname.Describe(second.Name), dnsname.Describe(first.Name))
 	if first.File != "" {
 		c.printf(" at %s", first.Place)
 	}
 	c.printf("\n")
-	for i, e := range found.pair {
-		if senior := found.senior(i); senior != "" {
+	for i, e := range found.Pair {
+		if senior := found.Senior(i); senior != "" {
 			c.printf("  %s is the junior: it came after %s.\n", dnsname.Describe(e.Name), dnsname.Visible(dnsname.Unicode(senior)))
 		}
 	}
-	if someDenied && !found.denies(0) && !found.denies(1) {
+	if someDenied && !found.Denies(0) && !found.Denies(1) {
 		c.printf("  Both of these go on resolving.\n")
 	}
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/check"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 )
@@ -46,28 +47,24 @@ type checkRecord struct {
 
 // Run answers each name.
 func (cmd checkCommand) Run(c *console) error {
-	setup, err := cmd.load(c)
-	if err != nil {
-		return err
-	}
-	srv, err := setup.newServer(cmd.Registered)
+	checker, err := cmd.newChecker(c)
 	if err != nil {
 		return err
 	}
 	var names, forDevanagari int
 	err = c.eachInput(cmd.Names, func(input string) {
-		name, r := srv.ruleTyped(input)
+		r := checker.Check(input)
 		c.findings = c.findings || r.Violation != nil
 		names++
-		if r.needsDevanagari() {
+		if r.NeedsDevanagari() {
 			forDevanagari++
 		}
-		repaired := srv.repair(input, r)
+		repaired := checker.Repair(input, r)
 		if cmd.JSON {
-			printJSON(c, newCheckRecord(input, name, r, repaired))
+			printJSON(c, newCheckRecord(input, r, repaired))
 			return
 		}
-		c.printCheck(input, name, r, repaired)
+		c.printCheck(input, r, repaired)
 	})
 	if names > 1 && forDevanagari > 0 && !cmd.JSON {
 		c.printf("Of these %d names, the policy devanagari would accept %d that Dogri refuses.\n", names, forDevanagari)
@@ -75,55 +72,32 @@ func (cmd checkCommand) Run(c *console) error {
 	return err
 }
 
-func newCheckRecord(input, name string, r ruling, repaired string) checkRecord {
+func newCheckRecord(input string, r check.Result, repaired string) checkRecord {
 	record := checkRecord{
-		Input: input, ASCII: dnsname.ASCII(name), Unicode: dnsname.Unicode(name),
-		Verdict: r.Outcome, Registered: r.isTaken(name), Allowed: r.Allowed, Suggestion: dnsname.Unicode(repaired),
+		Input: input, ASCII: dnsname.ASCII(r.Name), Unicode: dnsname.Unicode(r.Name),
+		Verdict: r.Outcome, Registered: r.IsTaken(), Allowed: r.Allowed, Suggestion: dnsname.Unicode(repaired),
 	}
-	if r.zone != nil {
-		record.Zone = dnsname.TrimDot(r.zone.Name)
+	if r.Zone != nil {
+		record.Zone = dnsname.TrimDot(r.Zone.Name)
 	}
-	if r.needsDevanagari() {
+	if r.NeedsDevanagari() {
 		record.AcceptedBy = idnpolicy.Devanagari().Name()
 	}
 	if v := r.Violation; v != nil {
 		record.Rule, record.Message, record.Position, record.BlockedBy = string(v.Rule), v.Error(), v.Position, v.BlockedBy
 	} else {
-		record.Message = r.whyItPasses()
+		record.Message = whyItPasses(r)
 	}
 	return record
 }
 
 // whyItPasses is empty unless a name passes for a reason other than its label.
-func (r ruling) whyItPasses() string {
+func whyItPasses(r check.Result) string {
 	switch {
 	case r.Allowed:
 		return "on the allow list"
-	case r.zone == nil && r.Violation == nil:
+	case r.Zone == nil && r.Violation == nil:
 		return "not judged: it is the name of a zone, or it is not under any of the zones"
 	}
 	return ""
-}
-
-// directLabel returns the label of name that lies right under the zone that
-// judged it, and the labels to its left.
-func (r ruling) directLabel(name string) (deeper, label string) {
-	if dnsname.Parent(name) != dnsname.Root { // a bare label lacks the zone
-		name = dnsname.TrimZone(name, r.zone.Name)
-	}
-	return dnsname.CutLast(name)
-}
-
-// isTaken reports whether name is registered, or lies beneath a name that is.
-func (r ruling) isTaken(name string) bool {
-	if r.zone == nil {
-		return false
-	}
-	_, label := r.directLabel(name)
-	return r.zone.Registry.Contains(dnsname.Unescape(label))
-}
-
-// needsDevanagari reports whether Dogri refuses a label that devanagari accepts.
-func (r ruling) needsDevanagari() bool {
-	return r.Outcome == judge.Invalid && r.zone != nil && dnsname.HasACEPrefix(r.Label) && judge.DevanagariWouldAccept(r.zone, r.Label)
 }

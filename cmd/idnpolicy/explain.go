@@ -7,25 +7,26 @@ import (
 	"unicode"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/check"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/explain"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 )
 
 // printCheck prints the verdict on one line, and indents all else beneath it.
-func (c *console) printCheck(input, name string, r ruling, repaired string) {
+func (c *console) printCheck(input string, r check.Result, repaired string) {
 	title, colour := brief(dnsname.Trim(input)), green
-	if name != "" {
-		title = dnsname.Describe(name)
+	if r.Name != "" {
+		title = dnsname.Describe(r.Name)
 	}
 	if r.Violation != nil {
 		colour = red
 	}
-	c.printf("%s: %s\n", title, strings.Join(append([]string{c.paint(colour, string(r.Outcome))}, r.remarks(name)...), ", "))
+	c.printf("%s: %s\n", title, strings.Join(append([]string{c.paint(colour, string(r.Outcome))}, remarks(r)...), ", "))
 	if r.Violation != nil {
 		c.explain(r)
 	}
-	for _, note := range r.notes(name) {
+	for _, note := range notes(r) {
 		c.printf("  %s\n", note)
 	}
 	if repaired != "" {
@@ -42,56 +43,56 @@ func brief(text string) string {
 }
 
 // remarks returns the words that follow the verdict.
-func (r ruling) remarks(name string) []string {
-	var remarks []string
-	if r.isTaken(name) {
-		if deeper, _ := r.directLabel(name); deeper == "" {
-			remarks = append(remarks, "registered")
+func remarks(r check.Result) []string {
+	var words []string
+	if r.IsTaken() {
+		if deeper, _ := r.DirectLabel(); deeper == "" {
+			words = append(words, "registered")
 		} else {
-			remarks = append(remarks, "under a registered name")
+			words = append(words, "under a registered name")
 		}
 	}
-	if why := r.whyItPasses(); why != "" {
-		remarks = append(remarks, why)
+	if why := whyItPasses(r); why != "" {
+		words = append(words, why)
 	} else if r.Outcome == judge.ASCII {
-		remarks = append(remarks, "passes without a check")
+		words = append(words, "passes without a check")
 	}
-	return remarks
+	return words
 }
 
 // notes returns the sentences that keep a reader from taking too much from a verdict.
-func (r ruling) notes(name string) []string {
-	if r.zone == nil {
+func notes(r check.Result) []string {
+	if r.Zone == nil {
 		return nil
 	}
-	var notes []string
-	if r.needsDevanagari() {
-		notes = append(notes, `The policy devanagari accepts it. For Hindi, Marathi and Nepali names, use both dogri and devanagari.`)
+	var sentences []string
+	if r.NeedsDevanagari() {
+		sentences = append(sentences, `The policy devanagari accepts it. For Hindi, Marathi and Nepali names, use both dogri and devanagari.`)
 	}
 	switch {
-	case r.zone.Action(r.Verdict) != judge.Log:
-	case r.zone.Paused:
-		notes = append(notes, "The server would only log this query and still answer it, because the pause file exists.")
+	case r.Zone.Action(r.Verdict) != judge.Log:
+	case r.Zone.Paused:
+		sentences = append(sentences, "The server would only log this query and still answer it, because the pause file exists.")
 	default:
-		notes = append(notes, "The server would only log this query and still answer it, because the action is log.")
+		sentences = append(sentences, "The server would only log this query and still answer it, because the action is log.")
 	}
-	if r.Outcome == judge.Valid && !r.Allowed && r.zone.Registry.Len() == 0 {
-		notes = append(notes, "Variants were not checked, because no registered names are known. Give them with --registered.")
+	if r.Outcome == judge.Valid && !r.Allowed && r.Zone.Registry.Len() == 0 {
+		sentences = append(sentences, "Variants were not checked, because no registered names are known. Give them with --registered.")
 	}
-	if deeper, _ := r.directLabel(name); r.Violation == nil && !r.zone.AllLabels && strings.Contains("."+deeper, ".xn--") {
-		notes = append(notes, "Deeper labels were not checked ("+dnsname.Visible(dnsname.Unicode(deeper))+"). To check them, use --labels all.")
+	if deeper, _ := r.DirectLabel(); r.Violation == nil && !r.Zone.AllLabels && strings.Contains("."+deeper, ".xn--") {
+		sentences = append(sentences, "Deeper labels were not checked ("+dnsname.Visible(dnsname.Unicode(deeper))+"). To check them, use --labels all.")
 	}
-	return notes
+	return sentences
 }
 
 // explain prints a violation: the message, the rule, and the label's code points.
-func (c *console) explain(r ruling) {
+func (c *console) explain(r check.Result) {
 	v, label := r.Violation, dnsname.UnicodeLabel(r.Label)
 	c.printf("  %s\n", dnsname.Visible(v.Error()))
 	switch {
-	case r.zone == nil && v.Rule == idnpolicy.RuleRepertoire:
+	case r.Zone == nil && v.Rule == idnpolicy.RuleRepertoire:
 		c.printf("  This is not a domain name, because it has %U %s in that place.\n", v.CodePoint, explain.CharacterName(v.CodePoint))
-	case r.zone == nil && v.Rule == idnpolicy.RuleLength && r.Label != "":
+	case r.Zone == nil && v.Rule == idnpolicy.RuleLength && r.Label != "":
 		c.printf("  This is what a database or a script writes for a missing value. If it is a label, write it with its zone.\n")
 	case v.BlockedBy != "":
 		blocker := dnsname.UnicodeLabel(v.BlockedBy)

@@ -3,10 +3,8 @@ package main
 import (
 	"errors"
 	"slices"
-	"time"
 
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/ledger"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/export"
 )
 
 type ledgerCommand struct {
@@ -33,35 +31,7 @@ func (cmd ledgerCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
-	g := setup.newGathering()
-	g.wantDates = true
-	if err := g.read(slices.Concat(cmd.Files, cmd.Registered)); err != nil {
-		return err
-	}
-	zones, err := g.finish()
-	if err != nil {
-		return err
-	}
-	var dated []ledger.DatedZone
-	labels, hasDates := 0, false
-	for _, zone := range zones {
-		if zone.Registry.Len() == 0 {
-			continue
-		}
-		if zone.Name == dnsname.Root {
-			return errors.New("the list has labels with no zone; give --zone, the zone under which they are registered")
-		}
-		dated = append(dated, ledger.DatedZone{Name: zone.Name, Registry: zone.Registry, Dates: g.dates(zone)})
-		labels += zone.Registry.Len()
-		hasDates = hasDates || g.collectors[setup.directiveOf(zone)].HasDates()
-	}
-	if !hasDates {
-		return errors.New(`no name in the zones has a readable date; the list needs a column headed "Created", "Creation date" or "crDate"`)
-	}
-	for _, zone := range zones {
-		reportUndated(setup, zone, g.dates(zone))
-	}
-	juniors, err := ledger.Export(c.out, dated, time.Now())
+	labels, juniors, err := export.Ledger(c.out, setup, slices.Concat(cmd.Files, cmd.Registered))
 	if err == nil {
 		c.warnf("the ledger has %s, with %s", plural(labels, "label"), plural(juniors, "junior"))
 	}

@@ -2,12 +2,10 @@ package main
 
 import (
 	"errors"
-	"fmt"
-	"time"
+	"io"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/withhold"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonefile"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/export"
 )
 
 type zoneCommand struct {
@@ -39,73 +37,20 @@ func (cmd zoneCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
-	file, err := readZoneToFilter(setup, cmd.File)
+	setup.Reader.Open = func(path string) (io.ReadCloser, error) { return openWhole(c, path) }
+	zone, err := export.FilterZone(setup, cmd.File, export.Options{DateLists: cmd.Registered, MaxWithheld: cmd.MaxWithheld})
 	if err != nil {
 		return err
 	}
-	defer file.records.close()
-
-	order := &seniority{setup: setup, lists: cmd.Registered, now: time.Now()}
-	defer order.abandon()
-	for _, i := range file.whole {
-		if file.zones[i], err = order.withJuniors(file.zones[i]); err != nil {
-			return err
-		}
-	}
-	selection, err := cmd.selectRecords(setup, file)
-	if err != nil {
-		return err
-	}
-	dependents, err := file.dependents(selection)
-	if err != nil {
-		return err
-	}
-	// Not before now: a load under a wrong policy would release juniors for good.
-	if err := order.record(); err != nil {
-		return err
-	}
-	reportWithheld(c, file, selection, dependents)
-	return file.records.each(func(r *zonefile.Record, text []byte) (err error) {
-		if selection.Keeps(r) {
-			_, err = c.out.Write(text)
-		}
-		return err
-	})
-}
-
-func (cmd zoneCommand) selectRecords(s *setup, file *zoneToFilter) (*withhold.Selection, error) {
-	filter := withhold.NewFilter(file.apex, file.zones)
-	if err := file.records.each(func(r *zonefile.Record, _ []byte) error { filter.Survey(r); return nil }); err != nil {
-		return nil, err
-	}
-	limit := s.directiveOf(file.outermost()).MaxWithheld
-	if cmd.MaxWithheld != nil {
-		limit = *cmd.MaxWithheld
-	}
-	selection := filter.Select(limit, nil)
-	switch {
-	case selection.Signed:
-		return nil, fmt.Errorf("%s: the zone is signed, and removing names would break its signatures; filter the unsigned zone, then sign it", cmd.File)
-	case selection.OverLimit:
-		return nil, fmt.Errorf("%s: %s would be withheld, but the maximum is %d, so nothing was written. Check the policy with idnpolicy audit; if it is right, raise --max-withheld",
-			cmd.File, plural(selection.Candidates, "label"), limit)
-	}
-	return selection, nil
-}
-
-func reportWithheld(c *console, file *zoneToFilter, selection *withhold.Selection, dependents []withhold.Dependent) {
-	for _, i := range file.whole {
-		if zone := file.zones[i]; zone.Paused {
-			c.warnf("zone %s: the pause file exists, so nothing is withheld", dnsname.Describe(zone.Name))
-		}
-	}
-	for _, withheld := range selection.Withheld {
+	defer zone.Close()
+	for _, withheld := range zone.Withheld {
 		c.warnf("withheld %s: %v", dnsname.Describe(withheld.Name), withheld.Violation)
 	}
-	for _, warning := range selection.Warnings() {
+	for _, warning := range zone.Warnings() {
 		c.warnf("%s", warning)
 	}
-	for _, dependent := range dependents {
+	for _, dependent := range zone.Dependents {
 		c.warnf("dependent %s", dependent)
 	}
+	return zone.Write(c.out)
 }

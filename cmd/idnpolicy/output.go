@@ -2,20 +2,19 @@ package main
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"time"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/report"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 // checkOutput says, before the long work, why the file that a flag names cannot
@@ -31,20 +30,11 @@ func checkOutput(flag, path string, inputs []string) error {
 		return fmt.Errorf("%s: %w", flag, err)
 	}
 	for _, input := range inputs {
-		if sameFile(input, path) {
+		if textfile.Same(input, path) {
 			return fmt.Errorf("%s: %s is also an input; name another file", flag, path)
 		}
 	}
 	return nil
-}
-
-// sameFile also knows a file that does not exist yet, by its path.
-func sameFile(a, b string) bool {
-	first, _ := os.Stat(a)
-	second, _ := os.Stat(b)
-	pathA, _ := filepath.Abs(a)
-	pathB, _ := filepath.Abs(b)
-	return a != "" && b != "" && pathA == pathB || os.SameFile(first, second)
 }
 
 // checkPagePath is checkOutput for --html. It lets a page replace only a page,
@@ -76,38 +66,18 @@ func writePage(path string, write func(io.Writer) error) error {
 	if path == "" {
 		return nil
 	}
-	if err := replaceFile(path, write); err != nil {
+	if err := textfile.Replace(path, write); err != nil {
 		return fmt.Errorf("--html: %w", err)
 	}
 	return nil
 }
 
-// inputFiles returns the files that the settings name, apart from the allow files.
-func inputFiles(s *setup) (inputs, allowFiles []string) {
-	inputs = []string{s.corefile}
-	for _, d := range s.directives {
-		inputs = slices.Concat(inputs, d.Registered, d.Rulesets, d.VariantRulesets, []string{d.Ledger, d.PrimaryKey, d.PauseFile})
-		for _, file := range d.block.ZoneFiles {
-			inputs = append(inputs, file.Path)
-		}
-		allowFiles = append(allowFiles, d.AllowFiles...)
-	}
-	return inputs, allowFiles
-}
-
-// zonesWithoutNames finds the zones about which a clean result would mean nothing.
-// That a list was read is not enough: it may be the list of another zone.
-func zonesWithoutNames(zones []*judge.Zone) (names []string) {
-	for _, zone := range zones {
-		if zone.Registry.Len() == 0 {
-			names = append(names, zone.Name)
-		}
-	}
-	return names
-}
-
 func describeZones(names []string) string {
-	return strings.Join(slices.Collect(mapped(slices.Values(names), dnsname.Describe)), ", ")
+	described := make([]string, len(names))
+	for i, name := range names {
+		described[i] = dnsname.Describe(name)
+	}
+	return strings.Join(described, ", ")
 }
 
 func newRun(files []string, zones []*judge.Zone, unknownZones []string) report.Run {
@@ -123,27 +93,4 @@ func newRun(files []string, zones []*judge.Zone, unknownZones []string) report.R
 		run.Zones = append(run.Zones, judged)
 	}
 	return run
-}
-
-// replaceFile renames a whole new file into place, so that nobody reads half of it.
-func replaceFile(path string, write func(io.Writer) error) error {
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		path = target
-	}
-	mode := os.FileMode(0o644)
-	if existing, err := os.Stat(path); err == nil {
-		mode = existing.Mode().Perm()
-	}
-	draft := fmt.Sprintf("%s.%d.new", path, os.Getpid())
-	file, err := os.OpenFile(draft, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
-	if err != nil {
-		return err
-	}
-	if err = cmp.Or(write(file), file.Sync(), file.Close()); err == nil {
-		err = os.Rename(draft, path)
-	}
-	if err != nil {
-		_ = os.Remove(draft)
-	}
-	return err
 }

@@ -8,6 +8,8 @@ import (
 	"slices"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/load"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/replay"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/report"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/traffic"
 )
@@ -46,16 +48,17 @@ func (cmd replayCommand) Run(c *console) error {
 	if err := cmd.checkFiles(setup); err != nil {
 		return err
 	}
-	srv, err := setup.newServer(cmd.Registered)
+	names, err := setup.Load(load.Request{Files: cmd.Registered})
 	if err != nil {
 		return err
 	}
 
-	r, unread := newRehearsal(srv), 0
+	counter, unread, skipped := replay.NewCounter(names.Judging()), 0, 0
+	var unfinished []string
 	for _, path := range cmd.Files {
-		finished, err := replayFile(c, path, r)
-		if !finished {
-			r.totals.UnfinishedFiles = append(r.totals.UnfinishedFiles, inputName(path))
+		result, err := replayFile(c, path, counter)
+		if skipped += result.Skipped(); err != nil || result.Unfinished {
+			unfinished = append(unfinished, inputName(path))
 		}
 		if err != nil && len(cmd.Files) == 1 {
 			return err
@@ -68,13 +71,13 @@ func (cmd replayCommand) Run(c *console) error {
 		return errors.New("no file could be read")
 	}
 
-	results := r.results()
-	results.Run = newRun(cmd.Files, srv.zones, r.unknownZones())
+	results := counter.Results()
+	results.Run, results.Skipped, results.UnfinishedFiles = newRun(cmd.Files, names.Judging(), counter.Unknown()), skipped, unfinished
 	warnOfBlindSpots(c, results)
 	// The page comes first, since a pipe to "head" ends the program while it prints.
 	pageErr := writePage(cmd.HTML, func(w io.Writer) error { return report.WriteReplay(w, results) })
 	if cmd.JSON {
-		printReplayJSON(c, results, r.verdict)
+		printReplayJSON(c, results, counter.Verdict)
 	} else {
 		printReplayText(c, results)
 	}
@@ -89,7 +92,7 @@ func (cmd replayCommand) Run(c *console) error {
 }
 
 // checkFiles finds a slip in a file's name before the long work.
-func (cmd replayCommand) checkFiles(s *setup) error {
+func (cmd replayCommand) checkFiles(s *load.Setup) error {
 	for _, path := range cmd.Files {
 		if path == "-" {
 			continue
@@ -100,25 +103,24 @@ func (cmd replayCommand) checkFiles(s *setup) error {
 			return fmt.Errorf("%s: is a directory; name the files in it", path)
 		}
 	}
-	inputs, allowFiles := inputFiles(s)
+	allowFiles, inputs := s.InputFiles()
 	return checkPagePath(cmd.HTML, slices.Concat(cmd.Files, cmd.Registered, inputs, allowFiles))
 }
 
-func replayFile(c *console, path string, r *rehearsal) (finished bool, err error) {
+func replayFile(c *console, path string, counter *replay.Counter) (result traffic.Result, err error) {
 	file, err := c.openAnySize(path)
 	if err != nil {
-		return false, err
+		return result, err
 	}
-	result, err := traffic.Read(file, r.add)
+	result, err = traffic.Read(file, counter.Add)
 	_ = file.Close() // this erases the progress line, so it comes before any message
-	r.totals.Skipped += result.Skipped()
 	if err != nil {
-		return false, fmt.Errorf("%s: %w", inputName(path), err)
+		return result, fmt.Errorf("%s: %w", inputName(path), err)
 	}
 	for _, skip := range result.Skips {
 		c.warnf("%s: %s", inputName(path), skip)
 	}
-	return !result.Unfinished, nil
+	return result, nil
 }
 
 // warnOfBlindSpots says when a clean result means nothing.

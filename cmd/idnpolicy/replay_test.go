@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/replay"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
 )
 
@@ -73,7 +74,7 @@ func TestReplayLeadsWithWhatMatters(t *testing.T) {
 }
 
 func TestReplayStaysExactWhereItMustUnderAFlood(t *testing.T) {
-	const junk = 3 * rankingSize
+	const junk = 3 * replay.RankingSize
 	var log strings.Builder
 	log.WriteString("िख.भारत A\n")
 	for i := range junk {
@@ -88,8 +89,8 @@ func TestReplayStaysExactWhereItMustUnderAFlood(t *testing.T) {
 		t.Errorf("got %+v", s)
 	}
 	lines := slices.Collect(strings.Lines(got.stdout))
-	for i, end := range map[int]string{0: `"registered":true,"queries":1}`, 1: `"registered":false,"queries":300,"estimated":true}`, 1 + topSize: `::/48","queries":1,"estimated":true}`} {
-		if len(lines) != 2+2*topSize || !strings.HasSuffix(lines[i], end+"\n") {
+	for i, end := range map[int]string{0: `"registered":true,"queries":1}`, 1: `"registered":false,"queries":300,"estimated":true}`, 1 + replay.TopSize: `::/48","queries":1,"estimated":true}`} {
+		if len(lines) != 2+2*replay.TopSize || !strings.HasSuffix(lines[i], end+"\n") {
 			t.Errorf("line %d of %d is %s", i, len(lines), lines[i])
 		}
 	}

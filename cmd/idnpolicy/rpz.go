@@ -7,6 +7,7 @@ import (
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/load"
 )
 
 type rpzCommand struct {
@@ -37,12 +38,12 @@ func (cmd rpzCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
-	srv, err := setup.newServer(cmd.Registered, cmd.Files)
+	names, err := setup.Load(load.Request{Files: slices.Concat(cmd.Registered, cmd.Files)})
 	if err != nil {
 		return err
 	}
 	// An empty policy zone would replace a good one, and block nothing.
-	if !slices.ContainsFunc(srv.zones, srv.knowsNamesOf) {
+	if !names.Known() {
 		return errors.New("export rpz has no registered names; give a file that lists them")
 	}
 	if cmd.Serial == 0 {
@@ -52,9 +53,9 @@ func (cmd rpzCommand) Run(c *console) error {
 	c.printf("@ IN SOA localhost. hostmaster.localhost. %d 3600 600 604800 300\n@ IN NS localhost.\n", cmd.Serial)
 
 	truncated := 0
-	for _, zone := range srv.zones {
+	for _, zone := range names.Judging() {
 		for label := range zone.Registry.Labels() {
-			if !cmd.printRules(c, srv, zone, label) {
+			if !cmd.printRules(c, zone, label) {
 				truncated++
 			}
 		}
@@ -66,12 +67,12 @@ func (cmd rpzCommand) Run(c *console) error {
 }
 
 // printRules writes the rules for what one label blocks, and whether that is all.
-func (cmd rpzCommand) printRules(c *console, srv *server, zone *judge.Zone, label string) (complete bool) {
+func (cmd rpzCommand) printRules(c *console, zone *judge.Zone, label string) (complete bool) {
 	variants, truncated := zone.Variants(label, cmd.Limit)
 	for _, variant := range variants {
 		name := dnsname.Join(variant.ASCII, zone.Name)
 		// A variant of several labels is written once, for the one that the server names.
-		if v := srv.rule(name).Violation; v != nil && v.BlockedBy == label {
+		if v := zone.Judge(name).Violation; v != nil && v.BlockedBy == label {
 			c.printf("%s CNAME .\n*.%[1]s CNAME .\n", dnsname.TrimDot(name))
 		}
 	}

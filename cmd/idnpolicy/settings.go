@@ -6,11 +6,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/check"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/config"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/watch"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/load"
 )
 
 // settingFlags are the Corefile's settings, as flags. Those for policies, zones and lists may repeat.
@@ -57,53 +56,33 @@ func given(value string) []string {
 	return []string{value}
 }
 
-// A setup is the settings, with their files read, apart from the registered names.
-type setup struct {
-	// directives has one element, unless a Corefile has more.
-	directives []*directive
-	// zones holds those of all directives. It is empty if none was named.
-	zones    []string
-	corefile string
-	// reader reads the files of registered names that the command line gives.
-	reader  lists.Reader
-	console *console
-}
-
-// A directive is one set of settings, for some of the zones.
-type directive struct {
-	*config.Settings
-	rules judge.Rules
-	block config.ServerBlock
-}
-
-func (f settingFlags) load(c *console) (*setup, error) {
+func (f settingFlags) load(c *console) (*load.Setup, error) {
 	directives, err := f.directives(c)
 	if err != nil {
 		return nil, err
 	}
-	s := &setup{directives: directives, corefile: f.Conf, console: c}
-	for _, d := range directives {
-		s.zones = append(s.zones, d.Zones...)
-	}
-	s.reader = lists.Reader{Open: c.open, Note: func(place textfile.Place, note string) { c.warnf("%s: %s", place, note) }}
 	for _, d := range directives {
 		if err := f.apply(d.Settings); err != nil {
 			return nil, err
 		}
-		if err := s.loadRules(d); err != nil {
-			return nil, err
-		}
 	}
-	s.reader.Origin, s.reader.Column = judge.Origin(s.zones), directives[0].Column
-	return s, nil
+	return load.NewSetup(directives, f.Conf, c.open, c.warnf)
 }
 
-func (f settingFlags) directives(c *console) ([]*directive, error) {
+func (f settingFlags) newChecker(c *console) (*check.Checker, error) {
+	setup, err := f.load(c)
+	if err != nil {
+		return nil, err
+	}
+	return check.New(setup, f.Registered)
+}
+
+func (f settingFlags) directives(c *console) ([]*load.Directive, error) {
 	if f.Conf != "" && len(f.Zone) > 0 {
 		return nil, errors.New("--conf and --zone both give the zones; keep one")
 	}
 	if f.Conf != "" {
-		return readDirectives(c, f.Conf)
+		return load.ReadDirectives(f.Conf, c.warnf)
 	}
 	settings := config.Defaults()
 	for _, text := range f.Zone {
@@ -117,34 +96,5 @@ func (f settingFlags) directives(c *console) ([]*directive, error) {
 			}
 		}
 	}
-	return []*directive{{Settings: settings}}, nil
-}
-
-func (s *setup) loadRules(d *directive) (err error) {
-	d.rules = config.BaseRules(d.Settings)
-	d.rules.ConfiguredZones = s.zones
-	d.rules.Policies, d.rules.VariantPolicies, err = config.LoadPolicies(d.Settings, s.console.open)
-	if err != nil {
-		return d.At(err, "lgr", "variant_lgr")
-	}
-	allow, outside, err := config.LoadAllowlist(d.Settings, s.reader)
-	if err != nil {
-		return d.At(err, "allow_file")
-	}
-	s.report(outside, "allowed names that lie outside the zones, skipped")
-	d.rules.Allow = allow
-	d.rules.Paused, err = watch.Exists(d.PauseFile)
-	return d.At(err, "pause_file")
-}
-
-// directiveOf returns the directive that has a zone.
-func (s *setup) directiveOf(zone *judge.Zone) *directive {
-	i := slices.IndexFunc(s.directives, func(d *directive) bool { return slices.Contains(d.Zones, zone.Name) })
-	return s.directives[max(i, 0)] // with no named zones, there is only one
-}
-
-func (s *setup) report(findings *judge.Findings, kind string) {
-	if findings.Count > 0 {
-		s.console.warnf("%s: %s", kind, findings)
-	}
+	return []*load.Directive{{Settings: settings}}, nil
 }

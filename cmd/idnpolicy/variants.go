@@ -52,23 +52,19 @@ type variantsRecord struct {
 
 // Run answers each label.
 func (cmd variantsCommand) Run(c *console) error {
-	setup, err := cmd.load(c)
-	if err != nil {
-		return err
-	}
-	srv, err := setup.newServer(cmd.Registered)
+	checker, err := cmd.newChecker(c)
 	if err != nil {
 		return err
 	}
 	return c.eachInput(cmd.Labels, func(input string) {
-		name, r := srv.ruleTyped(input)
+		r := checker.Check(input)
 		record := variantsRecord{Input: input, Variants: []string{}}
 		var variants []judge.Variant
 		if r.Outcome == judge.Invalid {
 			c.findings = true
 			record.Rule, record.Message = string(r.Violation.Rule), r.Violation.Error()
-		} else if r.zone != nil {
-			variants, record.Truncated = r.zone.Variants(r.Label, cmd.Limit)
+		} else if r.Zone != nil {
+			variants, record.Truncated = r.Zone.Variants(r.Label, cmd.Limit)
 		}
 		for _, variant := range variants {
 			record.Variants = append(record.Variants, variant.Unicode)
@@ -77,11 +73,11 @@ func (cmd variantsCommand) Run(c *console) error {
 		switch {
 		case cmd.JSON:
 			printJSON(c, record)
-		case r.Outcome == judge.Invalid || r.zone == nil:
-			c.printCheck(input, name, r, srv.repair(input, r))
+		case r.Outcome == judge.Invalid || r.Zone == nil:
+			c.printCheck(input, r, checker.Repair(input, r))
 		default:
 			if r.Outcome == judge.Blocked {
-				c.warnf("%s is itself blocked by %s", dnsname.Describe(name), dnsname.Describe(r.Violation.BlockedBy+"."))
+				c.warnf("%s is itself blocked by %s", dnsname.Describe(r.Name), dnsname.Describe(r.Violation.BlockedBy+"."))
 			}
 			c.printVariants(r.Label, variants, record.Truncated)
 		}

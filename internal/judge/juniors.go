@@ -1,10 +1,24 @@
 package judge
 
-import "maps"
+import (
+	"maps"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/seniority"
+)
+
+// Ranked returns a copy of z with the juniors that the evidence gives. It fills in
+// the load's zone and registry.
+func (z *Zone) Ranked(evidence seniority.Evidence, load seniority.Load) *Zone {
+	load.Zone, load.Registry = z.Name, z.Registry
+	ranking := evidence.Rank(load)
+	next := z.WithJuniors(ranking.Juniors)
+	next.Ranking = ranking
+	return next
+}
 
 // WithJuniors returns a copy of z that has exactly these juniors. If they are
 // violations, the registry is told, so that a query still costs one look-up.
-func (z *Zone) WithJuniors(juniors map[string]string) *Zone {
+func (z *Zone) WithJuniors(juniors seniority.Juniors) *Zone {
 	next := *z
 	next.Juniors = juniors
 	if !z.JudgesJuniors() || maps.Equal(z.Juniors, juniors) {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/seniority"
 )
 
 // maxLabel is the most octets in a label. Only a typed name can have more.
@@ -45,8 +46,8 @@ type Zone struct {
 	Name string
 	Rules
 	Registry *idnpolicy.Registry
-	// Juniors maps each junior to its senior, under any action. WithJuniors sets it.
-	Juniors map[string]string
+	// Ranking has the juniors, under any action. Ranked sets it.
+	seniority.Ranking
 }
 
 // Judge returns the verdict on a name from miekg/dns, in any case, that lies

@@ -12,6 +12,7 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/ledger"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/load"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/rig"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
 )
@@ -39,12 +40,13 @@ func BenchmarkMillion(b *testing.B) {
 	list := testenv.Write(b, filepath.Join(b.TempDir(), "zone"), "$ORIGIN "+zone+"\n$TTL 60\n"+strings.Join(words, ""))
 	for b.Loop() {
 		var r *idnpolicy.Registry
-		load := cpuTime(func() {
-			collector := judge.NewCollector(judge.Rules{}, []string{zone})
-			rig.Must(b, lists.Reader{}.Read(list, collector.Add))
-			r = collector.Finish()[0].Registry
+		loading := cpuTime(func() {
+			names := load.NewNames(judge.Rules{}, []string{zone}, load.Options{})
+			rig.Must(b, lists.Reader{}.Read(list, names.Add))
+			names.Finish()
+			r = names.Zones[0].Registry
 		})
-		b.ReportMetric(load, "load-s")
+		b.ReportMetric(loading, "load-s")
 		path := filepath.Join(b.TempDir(), "file")
 		var l *ledger.Ledger
 		for _, unit := range []string{"new/load", "old/load"} {
@@ -58,7 +60,7 @@ func BenchmarkMillion(b *testing.B) {
 				l.Preview(zone, r, start)
 				l.Record(zone, r, start)
 				rig.Must(b, l.Save())
-			})/load, unit)
+			})/loading, unit)
 		}
 		next := r.Edit()
 		_, _ = next.Add("xn--h2bl5d", 0)
@@ -66,6 +68,6 @@ func BenchmarkMillion(b *testing.B) {
 		b.ReportMetric(cpuTime(func() {
 			l.RecordChange(zone, r, []string{"xn--h2bl5d"}, nil, start)
 			rig.Must(b, l.Save())
-		})/load, "change/load")
+		})/loading, "change/load")
 	}
 }

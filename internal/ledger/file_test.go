@@ -50,7 +50,7 @@ func TestLoadIsWholeOrAbsent(t *testing.T) {
 
 func TestCopyThatIsCutShortIsNotTakenForANewLedger(t *testing.T) {
 	exported, saved, path := newPath(t), newPath(t), newPath(t)
-	export(t, exported, registry(pata, kitab), new(Dates))
+	export(t, exported, registry(pata, kitab), nil, Juniors{})
 	l := open(t, saved)
 	l.Record(zone, registry(pata, kitab), start)
 	must(t, l.Save())

@@ -125,6 +125,19 @@ func (l *Ledger) Preview(zone string, r *idnpolicy.Registry, now time.Time) Juni
 	return h.juniors(r, h.rule(r, differences(h.table, r, false), h.clock.at(now), true))
 }
 
+// Recorded returns those of the recorded juniors that r has beside a senior which
+// still blocks them. Unlike Preview it takes no label of r for a new arrival, so
+// r need not come from the source that the ledger follows.
+func (l *Ledger) Recorded(zone string, r *idnpolicy.Registry) Juniors {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	h := l.zones[zone]
+	if h == nil {
+		return Juniors{}
+	}
+	return h.juniors(r, h.rule(r, changesOf(r, nil), h.clock, true))
+}
+
 // Record takes in a whole load, and returns the zone's juniors. The load goes to
 // the file before Record returns, so that killing the process loses no verdict
 // that was used. Save says whether that worked.

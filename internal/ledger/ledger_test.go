@@ -9,11 +9,11 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 )
 
-func export(t *testing.T, path string, r *idnpolicy.Registry, dates *Dates) *Ledger {
+func export(t *testing.T, path string, r *idnpolicy.Registry, dates map[string]time.Time, juniors Juniors) *Ledger {
 	t.Helper()
 	var text bytes.Buffer
-	_, err := Export(&text, []DatedZone{{zone, r, dates}}, start)
-	must(t, err)
+	since := func(label string) int64 { return max(dates[label].Unix(), undated) }
+	must(t, Export(&text, []DatedZone{{zone, r, since, juniors}}, start))
 	must(t, os.WriteFile(path, text.Bytes(), 0o600))
 	l, err := Read(path)
 	must(t, err)
@@ -75,36 +75,9 @@ func TestNinetyDays(t *testing.T) {
 	}
 }
 
-func TestDoubtfulDatesMakeNoJuniors(t *testing.T) {
-	midnight := start.Truncate(days(1))
-	for name, c := range map[string]struct {
-		older, newer time.Time
-		want         Juniors
-	}{
-		"two days":             {midnight, midnight.Add(days(1)), Juniors{patta: pata}},
-		"two times of one day": {start, start.Add(time.Second), Juniors{patta: pata}},
-		"a day and a time":     {midnight, start, nil},
-		"early in India":       {midnight.Add(-4 * time.Hour), midnight, nil},
-		"late in America":      {midnight, midnight.Add(28 * time.Hour), nil},
-		"the morning before":   {midnight.Add(-15 * time.Hour), midnight, Juniors{patta: pata}},
-		"the evening after":    {midnight, midnight.Add(42 * time.Hour), Juniors{patta: pata}},
-		"one time":             {start, start, nil},
-		"no date":              {time.Time{}, start, nil},
-		"the epoch":            {time.Unix(0, 0), start, nil},
-		"the end of time":      {start, time.Date(9999, 12, 31, 0, 0, 0, 0, time.UTC), nil},
-	} {
-		var dates Dates
-		dates.Add(pata, c.older)
-		dates.Add(patta, c.newer)
-		expect(t, name, dates.Juniors(registry(pata, patta)), c.want)
-	}
-	expect(t, "the zero value", new(Dates).Juniors(registry(pata, patta)), nil)
-}
-
 func TestExportedLabelWithNoDateIsNoSenior(t *testing.T) {
-	var dates Dates
-	dates.Add(kitab, start.Add(days(400))) // still older than all that comes later
-	l := export(t, newPath(t), registry(pata, kitab), &dates)
+	dates := map[string]time.Time{kitab: start.Add(days(400))} // still older than all that comes later
+	l := export(t, newPath(t), registry(pata, kitab), dates, Juniors{})
 	expect(t, "look-alikes of both come", l.Record(zone, registry(pata, kitab, patta, kittab), start), Juniors{kittab: kitab})
 }
 

@@ -189,17 +189,17 @@ func TestHistoriesAgainstTheModel(t *testing.T) {
 	}
 }
 
-func TestDatesAgainstTheModel(t *testing.T) {
+func TestAnExportedLedgerKeepsItsJuniors(t *testing.T) {
 	policies, path := toyPolicies(t), newPath(t)
 	rapid.Check(t, func(rt *rapid.T) {
 		policy := policies[rapid.IntRange(0, 2).Draw(rt, "policy")]
 		m := model{first: map[string]int{}, away: map[string]time.Duration{}, seniors: map[string]string{}}
-		var dates Dates
+		dates := map[string]time.Time{}
 		var loads [5][]string // the first is the labels with no date
 		for _, label := range letters {
 			n := rapid.IntRange(0, len(loads)-1).Draw(rt, label)
 			if loads[n] = append(loads[n], label); n > 0 {
-				dates.Add(ascii(label), start.Add(days(n)))
+				dates[ascii(label)] = start.Add(days(n))
 			}
 		}
 		var want Juniors
@@ -207,9 +207,8 @@ func TestDatesAgainstTheModel(t *testing.T) {
 			want = m.load(slices.Concat(loads[1:n+1]...), policy, 0)
 		}
 		r := registryUnder(policy.real, letters...)
-		exported := export(t, path, r, &dates)
-		if got, kept := dates.Juniors(r), exported.Record(zone, r, start); !maps.Equal(got, want) || !maps.Equal(kept, want) {
-			rt.Fatalf("by dates %v, by the exported ledger %v, want %v", got, kept, want)
+		if kept := export(t, path, r, dates, want).Record(zone, r, start); !maps.Equal(kept, want) {
+			rt.Fatalf("got %v, want %v", kept, want)
 		}
 	})
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/config"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/load"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/source"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/watch"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/xfr"
@@ -22,12 +23,12 @@ type Keeper struct {
 
 	settings  *config.Settings
 	store     *Store
-	board     *board
-	rulesets  *rulesets
-	allow     *allowFiles
+	publisher *publisher
+	rulesets  *watchedFiles
+	allow     *watchedFiles
 	pause     *pauseFile
-	seniority *seniority
-	feeds     []*feed
+	ledger    *ledgerUse
+	followers []*follower
 	upstream  *source.Upstream
 	primaries []*source.Primary
 	served    []*source.Served
@@ -37,15 +38,10 @@ type Keeper struct {
 // on yet, so a failure is returned, with the Corefile line of its setting. It takes
 // the keepers of the directives that stand earlier in the same Corefile.
 func NewKeeper(s *config.Settings, store *Store, earlier []*Keeper) (*Keeper, error) {
-	b := newBoard(s.Zones, config.BaseRules(s))
-	ofAll := health{log: store.log, zones: b.zones}
-	k := &Keeper{
-		settings: s, store: store, board: b,
-		rulesets:  &rulesets{settings: s, board: b, files: watch.NewFiles(&store.files, s.Reload), health: ofAll},
-		allow:     &allowFiles{settings: s, board: b, log: store.log, files: watch.NewFiles(&store.files, s.Reload), health: ofAll},
-		pause:     &pauseFile{settings: s, board: b, log: store.log, health: ofAll},
-		seniority: &seniority{zones: b.zones, log: store.log, unsaved: make(chan struct{}, 1)},
-	}
+	k := &Keeper{settings: s, store: store, publisher: newPublisher(s.Zones, load.BaseRules(s))}
+	k.rulesets, k.allow = k.watch(k.readRulesets), k.watch(k.readAllowFiles)
+	k.pause = &pauseFile{settings: s, publisher: k.publisher, log: store.log, health: health{log: store.log, zones: k.Zones()}}
+	k.ledger = &ledgerUse{zones: k.Zones(), log: store.log, unsaved: make(chan struct{}, 1)}
 	ctx := context.Background()
 	if err := k.rulesets.load(ctx); err != nil {
 		return nil, s.At(err, "lgr", "variant_lgr")
@@ -73,12 +69,12 @@ func (k *Keeper) openLedger(earlier []*Keeper) (err error) {
 	if k.settings.Ledger == "" {
 		return nil
 	}
-	k.seniority.ledger, err = k.store.ledger(k.settings.Ledger)
-	k.seniority.writers = map[string]*Keeper{}
+	k.ledger.book, err = k.store.ledger(k.settings.Ledger)
+	k.ledger.writers = map[string]*Keeper{}
 	for _, other := range slices.Backward(earlier) {
 		for _, zone := range other.settings.Zones {
-			if other.seniority.ledger == k.seniority.ledger && slices.Contains(k.settings.Zones, zone) {
-				k.seniority.writers[zone] = other
+			if other.ledger.book == k.ledger.book && slices.Contains(k.settings.Zones, zone) {
+				k.ledger.writers[zone] = other
 			}
 		}
 	}
@@ -86,22 +82,22 @@ func (k *Keeper) openLedger(earlier []*Keeper) (err error) {
 }
 
 // Zones returns the zones in the order of the settings.
-func (k *Keeper) Zones() []*Zone { return k.board.zones }
+func (k *Keeper) Zones() []*Zone { return k.publisher.zones }
 
-func (k *Keeper) addFeed(from source.Source) *feed {
+func (k *Keeper) addFollower(from source.Source) *follower {
 	zones := slices.DeleteFunc(slices.Clone(k.Zones()), func(z *Zone) bool { return !slices.Contains(from.Zones(), z.Name) })
-	f := &feed{
-		source: from, zones: zones, board: k.board, seniority: k.seniority, dated: k.settings.NeedsDates(),
+	f := &follower{
+		source: from, zones: zones, publisher: k.publisher, ledger: k.ledger, dated: k.settings.NeedsDates(),
 		log: k.store.log, health: health{log: k.store.log, zones: zones, ofSource: true},
 	}
-	k.feeds = append(k.feeds, f)
+	k.followers = append(k.followers, f)
 	return f
 }
 
 func (k *Keeper) addLists(ctx context.Context) error {
 	s := k.settings
 	reader := lists.Reader{Origin: judge.Origin(s.Zones), Column: s.Column, Dates: s.NeedsDates()}
-	_, err := k.addFeed(source.NewLists(s.Zones, s.Registered, reader, watch.NewFiles(&k.store.files, s.Reload))).fetch(ctx)
+	_, err := k.addFollower(source.NewLists(s.Zones, s.Registered, reader, watch.NewFiles(&k.store.files, s.Reload))).fetch(ctx)
 	return err
 }
 
@@ -117,7 +113,7 @@ func (k *Keeper) addPrimaries(ctx context.Context) (err error) {
 	for _, zone := range k.settings.Zones {
 		primary := source.NewPrimary(zone, k.upstream, k.Key, !k.settings.Implied)
 		k.primaries = append(k.primaries, primary)
-		f := k.addFeed(primary)
+		f := k.addFollower(primary)
 		if !primary.HasLabels() {
 			continue
 		}
@@ -128,8 +124,8 @@ func (k *Keeper) addPrimaries(ctx context.Context) (err error) {
 	return nil
 }
 
-// Surroundings is what a keeper needs to know of the rest of the server.
-type Surroundings struct {
+// A Server is what a keeper needs to know of the CoreDNS that it runs in.
+type Server struct {
 	View string
 	// ConfiguredZones holds the zones of every directive in the Corefile.
 	ConfiguredZones []string
@@ -145,26 +141,26 @@ type Surroundings struct {
 
 // Connect makes the served zones the source, if the settings name no other, and
 // tries their first load.
-func (k *Keeper) Connect(around Surroundings) {
+func (k *Keeper) Connect(server Server) {
 	for _, z := range k.Zones() {
-		z.Stats = k.store.statsOf(z.Name, around.View)
+		z.Stats = k.store.statsOf(z.Name, server.View)
 	}
-	k.board.amend(func(rules *judge.Rules, e *edition) {
-		if !slices.Equal(rules.ConfiguredZones, around.ConfiguredZones) {
-			rules.ConfiguredZones = around.ConfiguredZones
-			e.exemptions++
+	k.publisher.amend(func(rules *judge.Rules, r *revision) {
+		if !slices.Equal(rules.ConfiguredZones, server.ConfiguredZones) {
+			rules.ConfiguredZones = server.ConfiguredZones
+			r.exemptions++
 		}
 	})
-	if len(k.feeds) > 0 {
+	if len(k.followers) > 0 {
 		return
 	}
 	for _, z := range k.Zones() {
-		served := source.NewServed(z.Name, around.Backends(z.Name), around.Expected)
+		served := source.NewServed(z.Name, server.Backends(z.Name), server.Expected)
 		k.served = append(k.served, served)
-		f := k.addFeed(served)
-		if !around.Postponed {
+		f := k.addFollower(served)
+		if !server.Postponed {
 			_, _ = f.refresh(context.Background()) // it logs its own failure
-		} else if previous := around.Previous(z.Name); previous != nil {
+		} else if previous := server.Previous(z.Name); previous != nil {
 			k.inherit(z, *previous)
 		}
 	}
@@ -175,19 +171,19 @@ func (k *Keeper) inherit(z *Zone, previous Snapshot) {
 	previous.Zone = previous.WithJuniors(nil)
 	previous.Actions = k.settings.Actions
 	previous.Zone = previous.WithJuniors(juniors)
-	k.board.publish(z, previous)
+	k.publisher.publish(z, previous)
 }
 
 // Run keeps the zones current until ctx ends. Only now is the ledger written.
 func (k *Keeper) Run(ctx context.Context) {
-	k.seniority.recording.Store(true)
-	defer k.seniority.recording.Store(false)
+	k.ledger.recording.Store(true)
+	defer k.ledger.recording.Store(false)
 	var running sync.WaitGroup
-	for _, f := range k.feeds {
+	for _, f := range k.followers {
 		running.Go(func() { follow(ctx, f, k.settings.Reload) })
 	}
-	if k.seniority.ledger != nil {
-		running.Go(func() { k.seniority.keepSaving(ctx) })
+	if k.ledger.book != nil {
+		running.Go(func() { k.ledger.keepSaving(ctx) })
 	}
 	if k.settings.PauseFile != "" {
 		running.Go(func() { every(ctx, pauseInterval, k.pause.check) })
@@ -204,10 +200,10 @@ func (k *Keeper) Run(ctx context.Context) {
 // for none of them.
 func (k *Keeper) Refresh(ctx context.Context) {
 	k.pause.check(ctx)
-	if rules, _ := k.board.latest(); rules.Paused {
+	if rules, _ := k.publisher.latest(); rules.Paused {
 		return
 	}
-	for _, writer := range k.seniority.writers {
+	for _, writer := range k.ledger.writers {
 		writer.Refresh(ctx)
 	}
 	k.allow.check(ctx)
@@ -215,7 +211,7 @@ func (k *Keeper) Refresh(ctx context.Context) {
 	if k.settings.Reload == 0 && len(k.settings.Registered) > 0 {
 		return
 	}
-	for _, f := range k.feeds {
+	for _, f := range k.followers {
 		_, _ = f.refresh(ctx) // it logs its own failure
 	}
 }

@@ -102,8 +102,8 @@ func keepAfter(t *testing.T, earlier []*Keeper, store *Store, from source.Source
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { store.KeepOnly(nil) })
-	k.addFeed(from)
-	k.Connect(Surroundings{ConfiguredZones: s.Zones})
+	k.addFollower(from)
+	k.Connect(Server{ConfiguredZones: s.Zones})
 	k.Refresh(t.Context())
 	return k
 }
@@ -142,7 +142,7 @@ func TestOnlyAKeeperThatRunsWritesTheLedger(t *testing.T) {
 	store, from := NewStore(log), &memorySource{labels: map[string]bool{label("पता"): true}}
 	settings := []string{"ledger " + path, "on_collision refuse"}
 	running := keep(t, store, from, settings...)
-	running.seniority.recording.Store(true)
+	running.ledger.recording.Store(true)
 	running.Refresh(t.Context())
 	from.toggle(label("पत्ता"))
 	running.Refresh(t.Context())
@@ -185,12 +185,12 @@ func TestASetbackIsLoggedOnceAndIsNoFailure(t *testing.T) {
 
 func TestCountingCollisionsCannotHoldALoadUp(t *testing.T) {
 	for patience, want := range map[time.Duration]int{time.Hour: 1, 0: 0} {
-		log, b := &testLog{}, &build{names: []string{bharat}}
+		log, b := &testLog{}, &receiver{zones: []string{bharat}}
 		if _, err := (&memorySource{labels: map[string]bool{label("पता"): true, label("पत्ता"): true}}).Fetch(t.Context(), true, b); err != nil {
 			t.Fatal(err)
 		}
-		b.countCollisions(t.Context(), log, b.collector.Finish()[0], patience)
-		if got := b.findings[bharat].collisions.Count; got != want || log.count("stopped counting") != 1-want {
+		b.Finish()
+		if got := b.findingsOf(t.Context(), log, b.Zones[0], patience).collisions.Count; got != want || log.count("stopped counting") != 1-want {
 			t.Errorf("within %v: counted %d", patience, got)
 		}
 	}
@@ -202,8 +202,8 @@ func TestASecondBlockOnALedgerNeitherMakesNorReleasesJuniors(t *testing.T) {
 	one, other := &memorySource{labels: map[string]bool{senior: true}}, &memorySource{labels: map[string]bool{senior: true, junior: true}}
 	first := keep(t, store, one, settings...)
 	second := keepAfter(t, []*Keeper{first}, store, other, settings...)
-	first.seniority.recording.Store(true)
-	second.seniority.recording.Store(true)
+	first.ledger.recording.Store(true)
+	second.ledger.recording.Store(true)
 	expect := func(when string, inFirst, inSecond int) {
 		t.Helper()
 		second.Refresh(t.Context())

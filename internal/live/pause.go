@@ -19,9 +19,9 @@ const pauseInterval = 100 * time.Millisecond
 // A pauseFile follows the file of pause_file. It has a goroutine of its own, so
 // that no load can hold up the emergency stop.
 type pauseFile struct {
-	settings *config.Settings
-	board    *board
-	log      Logger
+	settings  *config.Settings
+	publisher *publisher
+	log       Logger
 
 	mu     sync.Mutex
 	paused bool
@@ -37,7 +37,7 @@ func (p *pauseFile) load() error {
 		return nil
 	}
 	p.paused = exists
-	p.board.amend(func(rules *judge.Rules, _ *edition) { rules.Paused = exists })
+	p.publisher.amend(func(rules *judge.Rules, _ *revision) { rules.Paused = exists })
 
 	zones := make([]string, len(p.settings.Zones))
 	for i, zone := range p.settings.Zones {

@@ -27,10 +27,10 @@ func every(ctx context.Context, interval time.Duration, do func(context.Context)
 	}
 }
 
-// follow refreshes a feed at once, at each interval, and when its source or its
+// follow refreshes a follower at once, at each interval, and when its source or its
 // rules call for it, until ctx ends.
-func follow(ctx context.Context, f *feed, interval time.Duration) {
-	s := schedule{ticks: time.Tick(interval), rulesChanged: f.board.listen(), backoff: firstRetry}
+func follow(ctx context.Context, f *follower, interval time.Duration) {
+	s := schedule{ticks: time.Tick(interval), rulesChanged: f.publisher.listen(), backoff: firstRetry}
 	if notifier, ok := f.source.(source.Notified); ok {
 		s.notified = notifier.Notified()
 	}
@@ -47,7 +47,7 @@ func follow(ctx context.Context, f *feed, interval time.Duration) {
 	}
 }
 
-// A schedule is the reasons for a feed's next refresh. A nil channel is no reason.
+// A schedule is the reasons for a follower's next refresh. A nil channel is no reason.
 type schedule struct {
 	ticks, retry           <-chan time.Time
 	notified, rulesChanged <-chan struct{}
@@ -69,7 +69,7 @@ func (s *schedule) planRetry(err error) {
 }
 
 // wait returns when a refresh is due, and reports whether a notification is why.
-func (s *schedule) wait(ctx context.Context, f *feed) (byNotification bool) {
+func (s *schedule) wait(ctx context.Context, f *follower) (byNotification bool) {
 	for {
 		notified := s.notified
 		if s.rested != nil {

@@ -88,7 +88,7 @@ func (s *Store) KeepOnly(keepers []*Keeper) {
 		return !slices.ContainsFunc(keepers, func(k *Keeper) bool { return k.upstream == upstream })
 	})
 	for path, book := range s.ledgers {
-		if slices.ContainsFunc(keepers, func(k *Keeper) bool { return k.seniority.ledger == book }) {
+		if slices.ContainsFunc(keepers, func(k *Keeper) bool { return k.ledger.book == book }) {
 			continue
 		}
 		delete(s.ledgers, path)

@@ -10,20 +10,20 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/source"
 )
 
-// A feed turns what one source reports into the snapshots of its zones.
-type feed struct {
+// A follower turns what one source reports into the snapshots of its zones.
+type follower struct {
 	source    source.Source
 	zones     []*Zone
-	board     *board
-	seniority *seniority
+	publisher *publisher
+	ledger    *ledgerUse
 	// dated is set if juniors come from the dates in the source.
 	dated bool
 	log   Logger
 
 	mu     sync.Mutex
 	health health
-	// built is the edition of the rules that the snapshots agree with.
-	built edition
+	// built is the revision of the rules that the snapshots agree with.
+	built revision
 	// inStep is set while the snapshots hold all that the source has reported,
 	// and recorded while the ledger does.
 	inStep, recorded bool
@@ -32,7 +32,7 @@ type feed struct {
 
 // refresh fetches from the source, and logs and counts a failure. It returns that
 // failure too, and how long the source wants to rest.
-func (f *feed) refresh(ctx context.Context) (rest time.Duration, err error) {
+func (f *follower) refresh(ctx context.Context) (rest time.Duration, err error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	update, err := f.fetch(ctx)
@@ -52,14 +52,14 @@ func (f *feed) refresh(ctx context.Context) (rest time.Duration, err error) {
 	return update.Rest, err
 }
 
-func (f *feed) sayWaiting() {
+func (f *follower) sayWaiting() {
 	if !f.saidWaiting {
 		f.log.Infof("Zone %s: waiting for its data; until then, variants are not blocked", dnsname.Describe(f.zones[0].Name))
 	}
 	f.saidWaiting = true
 }
 
-func (f *feed) giveUp(why error) {
+func (f *follower) giveUp(why error) {
 	for _, z := range f.zones {
 		if z.awaited.Swap(false) {
 			f.log.Warningf("Zone %s: variants are not blocked, because %s. Serve the zone in this block with file, auto, "+
@@ -70,10 +70,10 @@ func (f *feed) giveUp(why error) {
 }
 
 // fetch publishes new data, or leaves all as it was and returns an error.
-func (f *feed) fetch(ctx context.Context) (source.Update, error) {
-	rules, latest := f.board.latest()
-	b := &build{rules: rules, names: f.source.Zones(), dated: f.dated}
-	update, err := f.source.Fetch(ctx, !f.inStep || f.built.policies != latest.policies, b)
+func (f *follower) fetch(ctx context.Context) (source.Update, error) {
+	rules, latest := f.publisher.latest()
+	names := &receiver{rules: rules, zones: f.source.Zones(), dated: f.dated}
+	update, err := f.source.Fetch(ctx, !f.inStep || f.built.policies != latest.policies, names)
 	if err != nil {
 		return update, err
 	}
@@ -82,7 +82,7 @@ func (f *feed) fetch(ctx context.Context) (source.Update, error) {
 	}
 	switch {
 	case update.Whole:
-		err = f.replace(ctx, b, update.Serial)
+		err = f.replace(ctx, names, update.Serial)
 		f.built = latest
 	case update.Moved:
 		err = f.change(update)
@@ -91,25 +91,23 @@ func (f *feed) fetch(ctx context.Context) (source.Update, error) {
 	return update, err
 }
 
-func (f *feed) replace(ctx context.Context, b *build, serial *uint32) error {
-	zones, err := b.finish(f.log)
-	if err != nil {
+func (f *follower) replace(ctx context.Context, names *receiver, serial *uint32) error {
+	if err := names.finish(f.log); err != nil {
 		return err
 	}
 	f.recorded = true
-	for i, zone := range zones {
-		b.countCollisions(ctx, f.log, zone, max(time.Since(b.began), collisionPatience))
-		found := b.findings[zone.Name]
-		f.publish(f.zones[i], Snapshot{zone, found.invalid.Count, found.collisions.Count, time.Now(), serial}, nil)
+	for i, zone := range names.Zones {
+		found := names.findingsOf(ctx, f.log, zone, max(time.Since(names.began), collisionPatience))
+		f.publish(f.zones[i], Snapshot{zone.Zone, found.invalid.Count, found.collisions.Count, time.Now(), serial}, nil)
 		f.zones[i].awaited.Store(false)
 		f.log.Infof("Zone %s: loaded %d registered labels", dnsname.Describe(zone.Name), zone.Registry.Len())
-		found.warn(f.log, zone)
+		found.warn(f.log, zone.Zone)
 	}
-	b.warnOfDependents(f.log, f.board.zones)
+	names.warnOfDependents(f.log, f.publisher.zones)
 	return nil
 }
 
-func (f *feed) change(update source.Update) error {
+func (f *follower) change(update source.Update) error {
 	z := f.zones[0]
 	snapshot, found, err := applyChanges(*z.Snapshot(), update.Changes)
 	if err != nil {
@@ -129,48 +127,48 @@ func (f *feed) change(update source.Update) error {
 	return nil
 }
 
-// publish settles who is a junior first, so that no query sees a new one pass.
-func (f *feed) publish(z *Zone, snapshot Snapshot, changes *source.Changes) {
+// publish ranks the labels first, so that no query sees a new one pass.
+func (f *follower) publish(z *Zone, snapshot Snapshot, changes *source.Changes) {
 	before := z.Snapshot()
-	settled, recorded := f.seniority.settle(snapshot.Zone, changes)
-	snapshot.Zone, f.recorded = settled, f.recorded && recorded
-	f.board.publish(z, snapshot)
-	logJuniors(f.log, before.Zone, settled)
+	ranked, recorded := f.ledger.rank(snapshot.Zone, changes)
+	snapshot.Zone, f.recorded = ranked, f.recorded && recorded
+	f.publisher.publish(z, snapshot)
+	logJuniors(f.log, before.Zone, ranked)
 }
 
 // catchUp does what needs no source: it gives the ledger a load from before the
 // keeper ran, takes the juniors that another keeper has recorded, and counts the
 // invalid labels under new exemptions.
-func (f *feed) catchUp() {
+func (f *follower) catchUp() {
 	if !f.inStep {
 		return
 	}
-	if !f.recorded && f.seniority.recording.Load() {
+	if !f.recorded && f.ledger.recording.Load() {
 		f.recorded = true
 		for _, z := range f.zones {
 			f.publish(z, *z.Snapshot(), nil)
 		}
 	}
 	for _, z := range f.zones {
-		if f.seniority.writers[z.Name] != nil {
+		if f.ledger.writers[z.Name] != nil {
 			f.publish(z, *z.Snapshot(), nil)
 		}
 	}
-	if _, latest := f.board.latest(); latest.exemptions != f.built.exemptions {
+	if _, latest := f.publisher.latest(); latest.exemptions != f.built.exemptions {
 		f.built.exemptions = latest.exemptions
 		for _, z := range f.zones {
 			snapshot := *z.Snapshot()
 			snapshot.Invalid = countInvalid(snapshot.Zone)
-			f.board.publish(z, snapshot)
+			f.publisher.publish(z, snapshot)
 		}
 	}
 }
 
 // followRules catches up with new rules, and reports whether they call for a refresh.
-func (f *feed) followRules() (needsRefresh bool) {
+func (f *follower) followRules() (needsRefresh bool) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.catchUp()
-	_, latest := f.board.latest()
+	_, latest := f.publisher.latest()
 	return f.inStep && latest.policies != f.built.policies
 }

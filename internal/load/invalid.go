@@ -1,4 +1,4 @@
-package main
+package load
 
 import (
 	"encoding/binary"
@@ -6,35 +6,37 @@ import (
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
-// An invalidName is a registered label that breaks the policy.
-type invalidName struct {
+// An InvalidName is a registered label that breaks the policy.
+type InvalidName struct {
 	origin
-	label string
-	line  int
+	Label string
+	Line  int
 }
 
 // An origin is what many invalid names share.
 type origin struct {
-	zone              *judge.Zone
-	file              string
-	bare              bool
-	devanagariAccepts bool
+	Zone *Zone
+	File string
+	// Bare is set if the list gave the label with no zone.
+	Bare bool
 }
 
-func (n invalidName) name() string { return dnsname.Join(n.label, n.zone.Name) }
+// Name returns the label with its zone.
+func (n InvalidName) Name() string { return dnsname.Join(n.Label, n.Zone.Name) }
 
-func (n invalidName) place() textfile.Place { return textfile.Place{File: n.file, Line: n.line} }
+// Place returns where the label was first met.
+func (n InvalidName) Place() textfile.Place { return textfile.Place{File: n.File, Line: n.Line} }
 
-func (n invalidName) violation() *idnpolicy.Error { return n.zone.Judge(n.name()).Violation }
+// Violation says what is wrong with the label.
+func (n InvalidName) Violation() *idnpolicy.Error { return n.Zone.Judge(n.Name()).Violation }
 
-// invalidNames packs its names, since every name of a list may be invalid. Their
+// InvalidNames packs its names, since every name of a list may be invalid. Their
 // violations are found again when they are printed. The zero value is empty.
-type invalidNames struct {
-	count   int
+type InvalidNames struct {
+	Count   int
 	origins []origin
 	indexes map[origin]int
 	// Each name is its origin's index, its line and its label's length, as
@@ -42,7 +44,7 @@ type invalidNames struct {
 	chunks [][]byte
 }
 
-func (l *invalidNames) add(n invalidName) {
+func (l *InvalidNames) add(n InvalidName) {
 	const chunkSize = 64 << 10
 	index, known := l.indexes[n.origin]
 	if !known {
@@ -52,19 +54,20 @@ func (l *invalidNames) add(n invalidName) {
 		index, l.indexes[n.origin] = len(l.origins), len(l.origins)
 		l.origins = append(l.origins, n.origin)
 	}
-	if l.chunks == nil || len(l.chunks[len(l.chunks)-1])+3*binary.MaxVarintLen64+len(n.label) > chunkSize {
+	if l.chunks == nil || len(l.chunks[len(l.chunks)-1])+3*binary.MaxVarintLen64+len(n.Label) > chunkSize {
 		l.chunks = append(l.chunks, make([]byte, 0, chunkSize))
 	}
 	chunk := &l.chunks[len(l.chunks)-1]
-	for _, number := range [...]int{index, n.line, len(n.label)} {
+	for _, number := range [...]int{index, n.Line, len(n.Label)} {
 		*chunk = binary.AppendUvarint(*chunk, uint64(number))
 	}
-	*chunk = append(*chunk, n.label...)
-	l.count++
+	*chunk = append(*chunk, n.Label...)
+	l.Count++
 }
 
-func (l *invalidNames) all() iter.Seq[invalidName] {
-	return func(yield func(invalidName) bool) {
+// All yields the names in the order in which they were met.
+func (l *InvalidNames) All() iter.Seq[InvalidName] {
+	return func(yield func(InvalidName) bool) {
 		for _, chunk := range l.chunks {
 			next := func() int {
 				number, width := binary.Uvarint(chunk)
@@ -73,7 +76,7 @@ func (l *invalidNames) all() iter.Seq[invalidName] {
 			}
 			for len(chunk) > 0 {
 				index, line, length := next(), next(), next()
-				if !yield(invalidName{l.origins[index], string(chunk[:length]), line}) {
+				if !yield(InvalidName{l.origins[index], string(chunk[:length]), line}) {
 					return
 				}
 				chunk = chunk[length:]

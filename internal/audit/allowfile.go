@@ -1,4 +1,4 @@
-package main
+package audit
 
 import (
 	"bufio"
@@ -17,11 +17,13 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/load"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonefile"
 )
 
-const allowFileHeader = "# Registered names that break the policy, for idnpolicy's allow_file.\n"
+// AllowFileHeader is the first line of a new allow file.
+const AllowFileHeader = "# Registered names that break the policy, for idnpolicy's allow_file.\n"
 
 // An allowFile is a list that people keep by hand, so it is only ever added to.
 type allowFile struct {
@@ -29,12 +31,12 @@ type allowFile struct {
 	content []byte
 }
 
-// addToAllowFile appends the names that the file does not exempt yet, and returns
+// AddToAllowFile appends the names that the file does not exempt yet, and returns
 // their number. It creates the file if there is none.
-func addToAllowFile(path string, names iter.Seq[invalidName]) (added int, err error) {
+func AddToAllowFile(path string, names iter.Seq[load.InvalidName]) (added int, err error) {
 	content, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		return countOf(names), replaceFile(path, func(w io.Writer) error { return writeAllowed(w, allowFileHeader, names, "\n") })
+		return countOf(names), textfile.Replace(path, func(w io.Writer) error { return writeAllowed(w, AllowFileHeader, names, "\n") })
 	} else if err != nil {
 		return 0, err
 	}
@@ -52,18 +54,18 @@ func addToAllowFile(path string, names iter.Seq[invalidName]) (added int, err er
 	return added, f.append(missing)
 }
 
-func countOf(names iter.Seq[invalidName]) (n int) {
+func countOf(names iter.Seq[load.InvalidName]) (n int) {
 	for range names {
 		n++
 	}
 	return n
 }
 
-func writeAllowed(w io.Writer, start string, names iter.Seq[invalidName], lineEnd string) error {
+func writeAllowed(w io.Writer, start string, names iter.Seq[load.InvalidName], lineEnd string) error {
 	out := bufio.NewWriterSize(w, 1<<20) // so that a watching server seldom sees half a line
 	fmt.Fprint(out, start)
 	for n := range names {
-		fmt.Fprintf(out, "%s  # %s: %s%s", lists.Spell(n.name()), dnsname.Visible(dnsname.Unicode(n.name())), n.violation().Rule, lineEnd)
+		fmt.Fprintf(out, "%s  # %s: %s%s", lists.Spell(n.Name()), dnsname.Visible(dnsname.Unicode(n.Name())), n.Violation().Rule, lineEnd)
 	}
 	return out.Flush()
 }
@@ -78,16 +80,16 @@ func (f allowFile) reader(addition []byte) lists.Reader {
 	}}
 }
 
-func (f allowFile) missing(names iter.Seq[invalidName]) (iter.Seq[invalidName], error) {
+func (f allowFile) missing(names iter.Seq[load.InvalidName]) (iter.Seq[load.InvalidName], error) {
 	allow, err := judge.LoadAllowlist(nil, []string{f.path}, nil, f.reader(nil), nil)
 	if err != nil {
 		return nil, err
 	}
-	return func(yield func(invalidName) bool) {
+	return func(yield func(load.InvalidName) bool) {
 		for n := range names {
-			zone := *n.zone
+			zone := *n.Zone.Zone
 			zone.Allow = allow
-			if !zone.Judge(n.name()).Allowed && !yield(n) {
+			if !zone.Judge(n.Name()).Allowed && !yield(n) {
 				return
 			}
 		}
@@ -95,10 +97,10 @@ func (f allowFile) missing(names iter.Seq[invalidName]) (iter.Seq[invalidName], 
 }
 
 // checkForm makes sure that the file is a plain list, which the names would extend.
-func (f allowFile) checkForm(names iter.Seq[invalidName]) error {
+func (f allowFile) checkForm(names iter.Seq[load.InvalidName]) error {
 	switch {
-	case bytes.HasPrefix(f.content, []byte("\x1F\x8B")):
-		return errors.New("it is compressed with gzip")
+	case textfile.IsPacked(f.content):
+		return errors.New("it is compressed")
 	case !utf8.Valid(f.content) || bytes.IndexByte(f.content, 0) >= 0:
 		return errors.New("it is not in UTF-8")
 	case f.reader(nil).ReadZone(f.path, func(*zonefile.Record) error { return nil }) == nil:
@@ -114,7 +116,7 @@ func (f allowFile) checkForm(names iter.Seq[invalidName]) error {
 	// A list's form is told from its first lines, so new lines can change how the
 	// old ones are read. Lines far down cannot.
 	const enoughLines = 1000
-	var first []invalidName
+	var first []load.InvalidName
 	for n := range names {
 		if first = append(first, n); len(first) == enoughLines {
 			break
@@ -127,7 +129,7 @@ func (f allowFile) checkForm(names iter.Seq[invalidName]) error {
 	before, errBefore := f.names(nil)
 	after, errAfter := f.names(addition.Bytes())
 	for _, n := range first {
-		before = append(before, n.name())
+		before = append(before, n.Name())
 	}
 	if errBefore != nil || errAfter != nil || !slices.Equal(before, after) {
 		return errors.New("the new lines would change how its own lines are read")
@@ -144,13 +146,13 @@ func (f allowFile) names(addition []byte) (names []string, err error) {
 }
 
 // writeAddition follows the file's own line ends, and ends its last line first.
-func (f allowFile) writeAddition(w io.Writer, names iter.Seq[invalidName]) error {
+func (f allowFile) writeAddition(w io.Writer, names iter.Seq[load.InvalidName]) error {
 	start, lineEnd := "", "\n"
 	if bytes.Contains(f.content, []byte("\r\n")) {
 		lineEnd = "\r\n"
 	}
 	if len(f.content) == 0 {
-		start = allowFileHeader
+		start = AllowFileHeader
 	} else if last := f.content[len(f.content)-1]; last != '\n' && last != '\r' {
 		start = lineEnd
 	}
@@ -159,7 +161,7 @@ func (f allowFile) writeAddition(w io.Writer, names iter.Seq[invalidName]) error
 
 // append writes in place. A new file would lose the owner and the links of the old
 // one, and the server might no longer be allowed to read it.
-func (f allowFile) append(names iter.Seq[invalidName]) error {
+func (f allowFile) append(names iter.Seq[load.InvalidName]) error {
 	file, err := os.OpenFile(f.path, os.O_WRONLY|os.O_APPEND, 0)
 	if err != nil {
 		return err

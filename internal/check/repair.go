@@ -1,4 +1,4 @@
-package main
+package check
 
 import (
 	"slices"
@@ -13,25 +13,25 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/typos"
 )
 
-// repair returns the name that input was meant to be, if that is another one and
-// passes. r is the ruling on input.
-func (s *server) repair(input string, r ruling) string {
-	if r.zone != nil && r.Outcome != judge.Invalid {
+// Repair returns the name that input was meant to be, if that is another one and
+// passes. r is the result of Check for input.
+func (c *Checker) Repair(input string, r Result) string {
+	if r.Zone != nil && r.Outcome != judge.Invalid {
 		return ""
 	}
 	typed := unwrap(input)
 	original, _ := dnsname.Parse(typed)
 	for _, text := range []string{typed, withoutStrays(typed)} {
-		name, again := s.ruleTyped(text)
-		if again.zone != nil && again.Outcome == judge.Invalid {
-			name, again = s.ruleTyped(mendLabels(name, again.zone.Policies))
+		again := c.Check(text)
+		if again.Zone != nil && again.Outcome == judge.Invalid {
+			again = c.Check(mendLabels(again.Name, again.Zone.Policies))
 		}
-		if again.zone == nil || again.Violation != nil || name == original {
+		if again.Zone == nil || again.Violation != nil || again.Name == original {
 			continue
 		}
 		// People copy the suggestion as it is shown, so that must read back the same.
-		if retyped, _ := s.ruleTyped(dnsname.Unicode(name)); retyped == name {
-			return name
+		if c.Check(dnsname.Unicode(again.Name)).Name == again.Name {
+			return again.Name
 		}
 	}
 	return ""

@@ -1,4 +1,4 @@
-package main
+package check
 
 import (
 	"errors"
@@ -14,37 +14,38 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
 )
 
-// ruleTyped judges what a person typed. name is empty if that is no name at all.
-func (s *server) ruleTyped(input string) (name string, r ruling) {
+// Check judges what a person typed.
+func (c *Checker) Check(input string) (r Result) {
 	text := unwrap(input)
 	if text != "" && (lists.IsNull(text) || lists.IsNull(dnsname.Trim(input))) {
 		r = noName("")
 		r.Label = text // for the explanation
-		return "", r
+		return r
 	}
 	name, err := dnsname.Parse(text)
 	if err != nil {
 		if errors.Is(err, dnsname.ErrEmptyLabel) {
 			text = ""
 		}
-		return "", noName(text) // either way it breaks the rule on length
+		return noName(text) // either way it breaks the rule on length
 	}
-	r = s.rule(name)
+	r = c.rule(name)
 	// The DNS could carry such text, but then it is not the name that was meant.
 	at, inTLD := findStray(text)
 	if at < 0 || r.Violation != nil && !inTLD {
-		return name, r
+		r.Name = name
+		return r
 	}
 	stray, _ := utf8.DecodeRuneInString(text[at:])
 	r = noName(string(stray))
 	r.Violation.Position = utf8.RuneCountInString(text[:at]) + 1
-	return "", r
+	return r
 }
 
 // noName refuses text in the library's words. With no policy, nothing is valid.
-func noName(text string) ruling {
+func noName(text string) Result {
 	violation, _ := errors.AsType[*idnpolicy.Error](idnpolicy.Check(text))
-	return ruling{Verdict: judge.Verdict{Outcome: judge.Invalid, Violation: violation}}
+	return Result{Verdict: judge.Verdict{Outcome: judge.Invalid, Violation: violation}}
 }
 
 // foreignEscape is an escape of JSON or a programming language. A zone file would

@@ -1,25 +1,31 @@
-package config
+// Package load turns settings into zones that can judge. The plugin and every verb
+// of the command call it, so the same settings give the same zone.
+//
+// A server loads each part again when its files change, and so calls BaseRules,
+// Policies, Allowlist and NewNames itself. A Setup does all of it once.
+package load
 
 import (
 	"slices"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/config"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
-// BaseRules returns the rules that need no file. LoadPolicies and LoadAllowlist
+// BaseRules returns the rules that need no file. Policies and Allowlist
 // give the rest.
-func BaseRules(s *Settings) judge.Rules {
+func BaseRules(s *config.Settings) judge.Rules {
 	return judge.Rules{
 		Policies: s.BuiltIn, AllVariants: s.AllVariants, CheckASCII: s.CheckASCII, AllLabels: s.AllLabels,
 		ConfiguredZones: s.Zones, Actions: s.Actions,
 	}
 }
 
-// LoadPolicies returns the policies that make labels valid, and those that only block.
-func LoadPolicies(s *Settings, open textfile.Opener) (policies, variantPolicies []*idnpolicy.Policy, err error) {
+// Policies returns the policies that make labels valid, and those that only block.
+func Policies(s *config.Settings, open textfile.Opener) (policies, variantPolicies []*idnpolicy.Policy, err error) {
 	rulesets, err := judge.LoadRulesets(s.Rulesets, open)
 	if err != nil {
 		return nil, nil, err
@@ -28,8 +34,8 @@ func LoadPolicies(s *Settings, open textfile.Opener) (policies, variantPolicies 
 	return slices.Concat(s.BuiltIn, rulesets), variantPolicies, err
 }
 
-// LoadAllowlist returns the exemptions, and those that lie outside the zones.
-func LoadAllowlist(s *Settings, reader lists.Reader) (*judge.Allowlist, *judge.Findings, error) {
+// Allowlist returns the exemptions, and those that lie outside the zones.
+func Allowlist(s *config.Settings, reader lists.Reader) (*judge.Allowlist, *judge.Findings, error) {
 	var outside judge.Findings
 	reader.Origin = judge.Origin(s.Zones)
 	allow, err := judge.LoadAllowlist(s.Allowed, s.AllowFiles, s.Zones, reader, outside.AddEntry)

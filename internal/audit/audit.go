@@ -1,0 +1,107 @@
+// Package audit finds what is wrong among registered names: invalid labels, pairs
+// that look alike, and names that would lose their name servers.
+package audit
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/load"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/withhold"
+)
+
+// An Audit is what was found among the registered names.
+type Audit struct {
+	*load.Names
+	// UnknownZones holds the zones that were asked for, but got no name.
+	UnknownZones []string
+	// Rules counts the invalid names by the rule that they break.
+	Rules             map[idnpolicy.Rule]int
+	DevanagariAccepts int
+	Dependents        []withhold.Dependent
+}
+
+// New reads all the files, so that bad input gives no results.
+func New(setup *load.Setup, files []string) (*Audit, error) {
+	names, err := setup.Load(load.Request{Files: files, TriesDates: true, Findings: true})
+	switch {
+	case errors.Is(err, load.ErrAllOutside):
+		return nil, fmt.Errorf("nothing was audited, because %w", err)
+	case err != nil:
+		return nil, err
+	case len(files) == 0 && !names.Known():
+		return nil, errors.New("nothing was audited, because the Corefile gives no registered names; give a list or a zone file")
+	}
+	a := &Audit{Names: names, Rules: map[idnpolicy.Rule]int{}, Dependents: names.Dependents.Find(names.Judging())}
+	for _, zone := range names.Zones {
+		if len(setup.Zones) > 0 && zone.Registry.Len() == 0 {
+			a.UnknownZones = append(a.UnknownZones, zone.Name)
+		}
+	}
+	for n := range names.Invalid.All() {
+		a.Rules[n.Violation().Rule]++
+		if DevanagariAccepts(n) {
+			a.DevanagariAccepts++
+		}
+	}
+	return a, nil
+}
+
+// DevanagariAccepts reports whether adding that policy would make the name valid.
+func DevanagariAccepts(n load.InvalidName) bool {
+	return judge.DevanagariWouldAccept(n.Zone.Zone, n.Label)
+}
+
+// A Collision is two registered names that look alike.
+type Collision struct {
+	Zone *judge.Zone
+	Pair [2]lists.Entry
+}
+
+// Collisions finds the pairs anew, as there can be more of them than of names.
+func (a *Audit) Collisions() iter.Seq[Collision] {
+	return func(yield func(Collision) bool) {
+		for _, zone := range a.Zones {
+			for pair := range a.Names.Collisions(context.Background(), zone) {
+				if !yield(Collision{zone.Zone, pair}) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// Label returns the A-label of one of the pair.
+func (c Collision) Label(i int) string {
+	return dnsname.TrimDot(dnsname.TrimZone(c.Pair[i].Name, c.Zone.Name))
+}
+
+// Senior returns the name that one of the pair is the junior of, or "".
+func (c Collision) Senior(i int) string {
+	if label := c.Zone.Juniors[c.Label(i)]; label != "" {
+		return dnsname.Join(label, c.Zone.Name)
+	}
+	return ""
+}
+
+// Junior returns the index of the pair's junior, or -1. Among three look-alikes, its
+// senior may be the third. If both are juniors of others, their other pairs say so.
+func (c Collision) Junior() int {
+	for i := range c.Pair {
+		if senior := c.Senior(i); senior == c.Pair[1-i].Name || senior != "" && c.Senior(1-i) == "" {
+			return i
+		}
+	}
+	return -1
+}
+
+// Denies reports whether one of the pair stops resolving, once any pause is over.
+func (c Collision) Denies(i int) bool {
+	return c.Zone.OnCollision.Denies() && c.Zone.Judge(c.Pair[i].Name).Violation != nil
+}

@@ -1,0 +1,28 @@
+package withhold
+
+import (
+	"iter"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonefile"
+)
+
+// InRecords returns the zone as it judges some records that it was not loaded from,
+// such as those of a transfer.
+func InRecords(zone *judge.Zone, records iter.Seq[*zonefile.Record]) *judge.Zone {
+	inZone := map[string]bool{}
+	for _, label := range zone.Labels() {
+		inZone[label] = false
+	}
+	if len(inZone) == 0 {
+		return zone
+	}
+	for r := range records {
+		label, _ := dnsname.LabelUnder(zone.Name, r.Owner)
+		if _, matters := inZone[label]; matters && r.Registers() {
+			inZone[label] = true
+		}
+	}
+	return zone.WithJuniors(zone.Among(func(label string) bool { return inZone[label] }))
+}
