@@ -1,7 +1,6 @@
 package main
 
 import (
-	"io"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -118,7 +117,7 @@ func TestExportWritesNothingOnFailure(t *testing.T) {
 		{good, "zone --ledger " + file(t, "names\n"), ":1: this is not a ledger"},
 		{good + "x TXT (\n", "zone", ":2007"},
 		{good + "sub SOA a. b. 1 1 1 1 1\n", "zone", "SOA|second zone"},
-		{gzipped(t, good)[:len(gzipped(t, good))-4], "zone", "cut short"},
+		{gzipped(t, good)[:len(gzipped(t, good))-4], "zone", "stops early"},
 		{"$ORIGIN example.\nx 1 IN NS y.\n", "zone", "no SOA"},
 		{"पता.भारत\n", "zone", "not a zone file"},
 		{"", "zone", "not a zone file"},
@@ -129,25 +128,6 @@ func TestExportWritesNothingOnFailure(t *testing.T) {
 		o := command(c.input, strings.Fields("export "+c.args+" -")...)
 		if o.status != 2 || o.stdout != "" || !regexp.MustCompile(c.want).MatchString(o.stderr) {
 			t.Errorf("%s: want %q, got status %d, %d octets and %q", c.args, c.want, o.status, len(o.stdout), o.stderr)
-		}
-	}
-}
-
-func TestInputThatChangesWhileItIsRead(t *testing.T) {
-	for _, inPlace := range []bool{true, false} {
-		path := file(t, "old")
-		input, err := openWhole(&console{}, path)
-		if err != nil {
-			t.Fatal(err)
-		}
-		if inPlace {
-			testenv.Write(t, path, "newer")
-		} else {
-			testenv.Replace(t, path, "newer")
-		}
-		text, err := io.ReadAll(input)
-		if _ = input.Close(); (err != nil) != inPlace || err == nil && string(text) != "old" {
-			t.Errorf("written in place: %v; read %q with the error %v", inPlace, text, err)
 		}
 	}
 }

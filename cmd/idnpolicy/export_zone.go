@@ -2,7 +2,6 @@ package main
 
 import (
 	"errors"
-	"io"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/export"
@@ -37,7 +36,6 @@ func (cmd zoneCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
-	setup.Reader.Open = func(path string) (io.ReadCloser, error) { return openWhole(c, path) }
 	zone, err := export.FilterZone(setup, cmd.File, export.Options{DateLists: cmd.Registered, MaxWithheld: cmd.MaxWithheld})
 	if err != nil {
 		return err
