@@ -69,6 +69,12 @@ func (s *Server) StartProgram(program, corefile string, flags ...string) *Server
 	return s
 }
 
+// Spawn is Start, but does not wait.
+func (s *Server) Spawn(corefile string) {
+	s.t.Helper()
+	s.spawn(Binary(s.t, "coredns"), corefile, nil)
+}
+
 func (s *Server) spawn(program, corefile string, flags []string) {
 	s.t.Helper()
 	s.Replace(s.Corefile, s.Expand(corefile))
@@ -79,7 +85,7 @@ func (s *Server) spawn(program, corefile string, flags []string) {
 func FailToStart(tb testing.TB, corefile, dir string) string {
 	tb.Helper()
 	s := NewServer(tb, dir)
-	s.spawn(Binary(tb, "coredns"), corefile, nil)
+	s.Spawn(corefile)
 	Eventually(tb, "the server to exit", func() bool {
 		if strings.Contains(s.Log(), "CoreDNS-") {
 			tb.Fatalf("the server started with\n%s", corefile)
