@@ -12,7 +12,7 @@ func TestANameThatIsDelegatedWhileTransfersFailResolves(t *testing.T) {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	must(t, err)
 	var broken atomic.Bool
-	known := newChangingZone("file", delegating(t, "किताब पता"))
+	known := newChangingZone("file", served(t, bharat, "@ NS ns.example.\n"+ascii("किताब.भारत")+" NS ns.example.\n"+ascii("पता.भारत")+" NS ns.example."))
 	primary := &dns.Server{Listener: listener, Handler: dns.HandlerFunc(func(w dns.ResponseWriter, r *dns.Msg) {
 		switch {
 		case broken.Load():
