@@ -36,7 +36,7 @@ func sendFiltered(ctx context.Context, apex string, zones []zone, held *heldTran
 		}
 	}
 
-	filter := withhold.NewFilter(apex, zonesForTransfer(zones, held))
+	filter := withhold.NewFilter(apex, zonesForTransfer(apex, zones, held))
 	for record := range recordsOf(held) {
 		filter.Survey(record)
 	}
@@ -51,10 +51,10 @@ func sendFiltered(ctx context.Context, apex string, zones []zone, held *heldTran
 
 // zonesForTransfer returns the zones as they judge this transfer. A zone whose
 // directive does not filter is marked as paused, so that it withholds nothing.
-func zonesForTransfer(zones []zone, held *heldTransfer) []*judge.Zone {
+func zonesForTransfer(apex string, zones []zone, held *heldTransfer) []*judge.Zone {
 	var judging []*judge.Zone
 	for _, z := range zones {
-		current := *withhold.InRecords(z.Snapshot().Zone, recordsOf(held))
+		current := *withhold.InRecords(z.Snapshot().Zone, apex, recordsOf(held))
 		current.Paused = current.Paused || z.settings.Transfers != config.TransfersFilter
 		judging = append(judging, &current)
 	}

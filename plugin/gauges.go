@@ -20,6 +20,7 @@ var zoneMetricHelp = map[string]string{
 	"paused":                      "1 while the pause file exists.",
 	"source_serial":               "The serial of the zone that the registered labels come from.",
 	"reload_timestamp_seconds":    "When the registered labels were last loaded, or 0.",
+	"seniority_timestamp_seconds": "When the seniority file in force was written.",
 	"reload_failing":              "1 while the zone is judged by old data, because the last attempt to reload failed.",
 	"reload_failures_total":       "Counter of attempts to reload that failed.",
 	"ledger_write_failures_total": "Counter of attempts to save the ledger that failed.",
@@ -95,6 +96,12 @@ func (c *zoneCollector) collectZone(ch chan<- prometheus.Metric, view string, sh
 		loaded = float64(data.Loaded.UnixMilli()) / 1000
 	}
 	send("reload_timestamp_seconds", prometheus.GaugeValue, loaded)
+	for _, z := range sharing {
+		if written, found := z.keeper.SeniorityWritten(z.Name); found {
+			send("seniority_timestamp_seconds", prometheus.GaugeValue, float64(written.Unix()))
+			break
+		}
+	}
 
 	// Trouble in a later block must not hide behind the first.
 	flag("reload_failing", slices.ContainsFunc(sharing, zone.Failing))

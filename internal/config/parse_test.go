@@ -143,7 +143,7 @@ var mistakes = []struct {
 	{"idnpolicy {\ntransfers refuse 5\n}", 2, "only filter takes a maximum"},
 	{"idnpolicy {\ntransfers filter many\n}", 2, "give a whole number"},
 	{"idnpolicy {\nseniority_columns 1 2\n}", 2, "no use without seniority"},
-	{"idnpolicy {\nseniority_columns 1\n}", 2, "then that of the dates"},
+	{"idnpolicy {\nseniority_columns 1\n}", 2, "give two or three columns"},
 	{"idnpolicy {\nrelay store\n}", 2, "relay needs primary"},
 	{"idnpolicy {\nprimary 192.0.2.1\ntransfers pass\nrelay store\n}", 3, "write transfers filter"},
 	{"idnpolicy {\nmax_removed 5%\n}", 2, "no use without relay"},

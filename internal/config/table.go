@@ -172,16 +172,8 @@ func setColumn(s *Settings, args []string) error {
 }
 
 func setSeniorityColumns(s *Settings, columns []string) error {
-	if len(columns) < 2 {
-		return errors.New("give the column of the names, then that of the dates, and then that of the holders if there is one")
-	}
 	s.SeniorityColumns = columns
-	for _, column := range columns {
-		if err := lists.CheckColumn(column); err != nil {
-			return err
-		}
-	}
-	return nil
+	return lists.CheckColumns(columns)
 }
 
 func setRelay(s *Settings, args []string) error {

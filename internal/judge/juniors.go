@@ -32,6 +32,7 @@ func (z *Zone) WithJuniors(juniors seniority.Juniors) *Zone {
 	}
 	for junior, senior := range juniors {
 		if z.Juniors[junior] != senior {
+			_, _ = edit.Add(junior, 0) // a transfer can have a label that the registry lacks
 			edit.SetSenior(junior, senior)
 		}
 	}

@@ -73,6 +73,16 @@ func (z *Zone) InvalidLabel(label string) *idnpolicy.Error {
 	return nil
 }
 
+// CountInvalid counts the registered labels for which InvalidLabel is not nil.
+func (z *Zone) CountInvalid() (count int) {
+	for label := range z.Registry.Labels() {
+		if z.InvalidLabel(label) != nil {
+			count++
+		}
+	}
+	return count
+}
+
 // judgeLabel judges the label that starts name. direct means right under the zone.
 func (z *Zone) judgeLabel(name, label string, direct bool) Verdict {
 	octets := dnsname.Unescape(label)

@@ -66,7 +66,7 @@ func BenchmarkMillion(b *testing.B) {
 		_, _ = next.Add("xn--h2bl5d", 0)
 		r = next.Build()
 		b.ReportMetric(cpuTime(func() {
-			l.RecordChange(zone, r, []string{"xn--h2bl5d"}, nil, start)
+			l.RecordChange(zone, r, &ledger.Change{Added: []string{"xn--h2bl5d"}}, start)
 			rig.Must(b, l.Save())
 		})/loading, "change/load")
 	}

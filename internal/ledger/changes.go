@@ -2,12 +2,28 @@ package ledger
 
 import (
 	"iter"
+	"slices"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 )
 
 // changes yields labels, and whether each is registered after the load.
 type changes = iter.Seq2[string, bool]
+
+// A Change is how a load differs from the last recorded one, under the same policies.
+type Change struct{ Added, Removed []string }
+
+// changesTo trusts a change only if it fits. If not, it compares the whole of r.
+func (h *history) changesTo(r *idnpolicy.Registry, change *Change, validity bool) (changed changes, whole bool) {
+	if change != nil && h.loaded {
+		labels := slices.Concat(change.Added, change.Removed)
+		slices.Sort(labels)
+		if labels = slices.Compact(labels); leadsTo(h.table, r, labels) {
+			return changesOf(r, labels), false
+		}
+	}
+	return differences(h.table, r, validity), true
+}
 
 func changesOf(r *idnpolicy.Registry, labels []string) changes {
 	return func(yield func(string, bool) bool) {

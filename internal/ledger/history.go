@@ -85,8 +85,7 @@ func (h *history) juniors(r *idnpolicy.Registry, decided ruling) Juniors {
 func (h *history) record(r *idnpolicy.Registry, changed changes, now time.Time, whole bool, note func([]byte, standing)) Juniors {
 	next := h.clock.at(now)
 	decided := h.rule(r, changed, next, whole)
-	// The order of appearance must hold even if the clock goes back.
-	since := min(max(unixTime(now), h.newest+1, h.doubtSince), lastTime)
+	since := h.arrivalAt(now)
 	for label, senior := range decided {
 		h.setSenior(label, senior)
 	}
@@ -123,6 +122,12 @@ func (h *history) record(r *idnpolicy.Registry, changed changes, now time.Time, 
 		}
 	}
 	return h.juniors(r, nil)
+}
+
+// arrivalAt returns the time of the labels that first appear now. The order of
+// appearance must hold even if the clock goes back.
+func (h *history) arrivalAt(now time.Time) int64 {
+	return min(max(unixTime(now), h.newest+1, h.doubtSince), lastTime)
 }
 
 // recover allows for lost loads, in which any label may have come and gone.

@@ -12,7 +12,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 	"sync"
 	"time"
 
@@ -107,22 +106,21 @@ func (l *Ledger) noteLoss() {
 // The next load of each zone then makes no juniors.
 func (l *Ledger) Lost() bool { return l.lost }
 
-// Knows reports whether the ledger has a history of the zone.
-func (l *Ledger) Knows(zone string) bool {
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	return l.zones[zone] != nil
-}
-
 // Preview returns what Record would, and changes nothing.
 func (l *Ledger) Preview(zone string, r *idnpolicy.Registry, now time.Time) Juniors {
+	return l.PreviewChange(zone, r, nil, now)
+}
+
+// PreviewChange returns what RecordChange would, and changes nothing.
+func (l *Ledger) PreviewChange(zone string, r *idnpolicy.Registry, change *Change, now time.Time) Juniors {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
 	h := l.zones[zone]
 	if h == nil {
 		return Juniors{}
 	}
-	return h.juniors(r, h.rule(r, differences(h.table, r, false), h.clock.at(now), true))
+	changed, whole := h.changesTo(r, change, false)
+	return h.juniors(r, h.rule(r, changed, h.clock.at(now), whole))
 }
 
 // Recorded returns those of the recorded juniors that r has beside a senior which
@@ -142,25 +140,16 @@ func (l *Ledger) Recorded(zone string, r *idnpolicy.Registry) Juniors {
 // the file before Record returns, so that killing the process loses no verdict
 // that was used. Save says whether that worked.
 func (l *Ledger) Record(zone string, r *idnpolicy.Registry, now time.Time) Juniors {
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	h := l.history(zone)
-	return l.record(h, r, differences(h.table, r, true), now, true)
+	return l.RecordChange(zone, r, nil, now)
 }
 
-// RecordChange is Record at a cost in proportion to the change. r is the registry
-// after the change, with the same policies as before it.
-func (l *Ledger) RecordChange(zone string, r *idnpolicy.Registry, added, removed []string, now time.Time) Juniors {
+// RecordChange is Record at a cost in proportion to the change, unless that is nil.
+func (l *Ledger) RecordChange(zone string, r *idnpolicy.Registry, change *Change, now time.Time) Juniors {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
 	h := l.history(zone)
-	changed := slices.Concat(added, removed)
-	slices.Sort(changed)
-	changed = slices.Compact(changed)
-	if !h.loaded || !leadsTo(h.table, r, changed) {
-		return l.record(h, r, differences(h.table, r, true), now, true)
-	}
-	return l.record(h, r, changesOf(r, changed), now, false)
+	changed, whole := h.changesTo(r, change, true)
+	return l.record(h, r, changed, now, whole)
 }
 
 func (l *Ledger) history(zone string) *history {

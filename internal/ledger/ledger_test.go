@@ -35,8 +35,8 @@ func TestJuniorComesAndIsReleased(t *testing.T) {
 func TestChangeThatDoesNotFitIsAWholeLoad(t *testing.T) {
 	l := open(t, newPath(t))
 	l.Record(zone, registry(pata), start)
-	l.RecordChange(zone, registry(kitab), []string{kitab}, nil, start) // says nothing of pata
-	expect(t, "its look-alike comes as it returns", l.RecordChange(zone, registry(kitab, pata, patta), []string{pata, patta}, nil, start), nil)
+	l.RecordChange(zone, registry(kitab), &Change{Added: []string{kitab}}, start) // says nothing of pata
+	expect(t, "its look-alike comes as it returns", l.RecordChange(zone, registry(kitab, pata, patta), &Change{Added: []string{pata, patta}}, start), nil)
 }
 
 func TestNinetyDays(t *testing.T) {

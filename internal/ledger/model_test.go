@@ -126,7 +126,8 @@ func (w *world) load(registered []string, policy toyPolicy, passed time.Duration
 	preview := w.ledger.Preview(zone, r, now)
 	var got Juniors
 	if policy.real == w.model.policy.real && rapid.Bool().Draw(w.T, "as a change") {
-		got = w.ledger.RecordChange(zone, r, inASCII(without(registered, w.model.registered)), inASCII(without(w.model.registered, registered)), now)
+		change := &Change{inASCII(without(registered, w.model.registered)), inASCII(without(w.model.registered, registered))}
+		got = w.ledger.RecordChange(zone, r, change, now)
 	} else {
 		got = w.ledger.Record(zone, r, now)
 	}

@@ -56,13 +56,3 @@ func collisionsOf(zone *judge.Zone, labels []string) judge.Findings {
 	}
 	return pairs
 }
-
-// countInvalid counts again after the exemptions have changed. It needs no source.
-func countInvalid(zone *judge.Zone) (count int) {
-	for label := range zone.Registry.Labels() {
-		if zone.InvalidLabel(label) != nil {
-			count++
-		}
-	}
-	return count
-}

@@ -3,9 +3,11 @@ package live
 import (
 	"context"
 	"fmt"
+	"strings"
 	"sync"
 	"time"
 
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/load"
@@ -91,6 +93,21 @@ func (k *Keeper) readAllowFiles(reader lists.Reader) (func(), error) {
 		if added, removed := allow.Since(before.Allow), before.Allow.Since(allow); len(added)+len(removed) > 0 {
 			k.store.log.Infof("The allow list has changed. Added %s. Removed %s%s", nameFindings(added), nameFindings(removed), signerNote(k.settings))
 		}
+	}, err
+}
+
+func (k *Keeper) readSeniority(reader lists.Reader) (func(), error) {
+	if len(k.settings.Seniority) == 0 {
+		return func() {}, nil
+	}
+	files, err := load.ReadSeniority(k.settings, reader, nil)
+	if _, before := k.publisher.latest(); err == nil && before.seniority != nil {
+		err = files.CheckAgainst(before.seniority)
+	}
+	return func() {
+		files.Report(k.store.log.Warningf)
+		k.publisher.amend(func(_ *judge.Rules, r *revision) { r.seniority = files })
+		k.store.log.Infof("Loaded the seniority file %s", dnsname.Visible(strings.Join(k.settings.Seniority, ", ")))
 	}, err
 }
 

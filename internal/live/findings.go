@@ -39,26 +39,47 @@ func (f *findings) warn(log Logger, zone *judge.Zone) {
 }
 
 // logJuniors tells of the labels that have become juniors, or have been released.
-func logJuniors(log Logger, before, after *judge.Zone) {
+// A new junior may be a site in use, so each gets a line. After the first load,
+// when most are old news, they share one.
+func logJuniors(log Logger, before *Snapshot, after *judge.Zone) {
+	logReleased(log, after, append(releasedSince(before.Zone, after), after.Released...))
 	if maps.Equal(before.Juniors, after.Juniors) {
 		return
 	}
-	describe := func(label string) string { return dnsname.Describe(dnsname.Join(label, after.Name)) }
-	var arrived, released judge.Findings
+	describe := func(label string) string {
+		name := dnsname.Describe(dnsname.Join(label, after.Name))
+		if created := after.Ranks().Created(label); created != "" {
+			return name + " [created " + created + "]"
+		}
+		return name
+	}
+	kind := "Zone " + dnsname.Describe(after.Name) + ": juniors, registered after a name that they look like (on_collision " + string(after.OnCollision) + ")"
+	var arrived judge.Findings
 	for _, junior := range slices.Sorted(maps.Keys(after.Juniors)) {
 		if before.Juniors[junior] == "" {
 			arrived.AddText(describe(junior) + " after " + describe(after.Juniors[junior]))
 		}
-	}
-	for _, junior := range slices.Sorted(maps.Keys(before.Juniors)) {
-		if after.Juniors[junior] == "" && after.Registry.Contains(junior) {
-			released.AddText(describe(junior))
+		if !before.Loaded.IsZero() {
+			warnOf(log, &arrived, kind)
+			arrived = judge.Findings{}
 		}
 	}
-	name := dnsname.Describe(after.Name)
-	warnOf(log, &arrived, "Zone "+name+": juniors, registered after a name that they look like (on_collision "+string(after.OnCollision)+")")
-	if released.Count > 0 {
-		log.Infof("Zone %s: names that are released, and are no longer juniors: %s", name, &released)
+	warnOf(log, &arrived, kind)
+}
+
+func releasedSince(before, after *judge.Zone) (labels []string) {
+	for junior := range before.Juniors {
+		if after.Juniors[junior] == "" && after.Registry.Contains(junior) {
+			labels = append(labels, junior)
+		}
+	}
+	return labels
+}
+
+func logReleased(log Logger, zone *judge.Zone, labels []string) {
+	slices.Sort(labels)
+	for _, label := range slices.Compact(labels) {
+		log.Warningf("Zone %s: %s is released, and is no longer a junior", dnsname.Describe(zone.Name), dnsname.Describe(dnsname.Join(label, zone.Name)))
 	}
 }
 

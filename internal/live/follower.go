@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/ledger"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/source"
 )
 
@@ -24,10 +25,11 @@ type follower struct {
 	health health
 	// built is the revision of the rules that the snapshots agree with.
 	built revision
-	// inStep is set while the snapshots hold all that the source has reported,
-	// and recorded while the ledger does.
-	inStep, recorded bool
-	saidWaiting      bool
+	// inStep is set while the snapshots hold all that the source has reported.
+	inStep bool
+	// recorded holds the zones whose snapshots the ledger has, if there is one.
+	recorded    map[*Zone]bool
+	saidWaiting bool
 }
 
 // refresh fetches from the source, and logs and counts a failure. It returns that
@@ -61,7 +63,7 @@ func (f *follower) sayWaiting() {
 
 func (f *follower) giveUp(why error) {
 	for _, z := range f.zones {
-		if z.awaited.Swap(false) {
+		if z.lacksRecords.Store(true); z.awaited.Swap(false) {
 			f.log.Warningf("Zone %s: variants are not blocked, because %s. Serve the zone in this block with file, auto, "+
 				`secondary or dynupdate. Or get the names from another server with "primary", or from a list with "registered"`,
 				dnsname.Describe(z.Name), why)
@@ -82,8 +84,9 @@ func (f *follower) fetch(ctx context.Context) (source.Update, error) {
 	}
 	switch {
 	case update.Whole:
-		err = f.replace(ctx, names, update.Serial)
-		f.built = latest
+		if err = f.replace(ctx, names, update, latest); err == nil {
+			f.built = latest
+		}
 	case update.Moved:
 		err = f.change(update)
 	}
@@ -91,14 +94,18 @@ func (f *follower) fetch(ctx context.Context) (source.Update, error) {
 	return update, err
 }
 
-func (f *follower) replace(ctx context.Context, names *receiver, serial *uint32) error {
+func (f *follower) replace(ctx context.Context, names *receiver, update source.Update, latest revision) error {
 	if err := names.finish(f.log); err != nil {
 		return err
 	}
-	f.recorded = true
 	for i, zone := range names.Zones {
+		f.zones[i].lacksRecords.Store(update.Delegated || names.OnlyGlue(zone))
+		// Ranking the seniority file takes as long as a load, so it is not done again for nothing.
+		if zone.Export = f.zones[i].Snapshot().Export; f.built.policies != latest.policies || f.built.seniority != latest.seniority {
+			zone.Export = latest.seniority.Export(zone.Zone)
+		}
 		found := names.findingsOf(ctx, f.log, zone, max(time.Since(names.began), collisionPatience))
-		f.publish(f.zones[i], Snapshot{zone.Zone, found.invalid.Count, found.collisions.Count, time.Now(), serial}, nil)
+		f.publish(f.zones[i], Snapshot{zone.Zone, found.invalid.Count, found.collisions.Count, time.Now(), update.Serial}, nil)
 		f.zones[i].awaited.Store(false)
 		f.log.Infof("Zone %s: loaded %d registered labels", dnsname.Describe(zone.Name), zone.Registry.Len())
 		found.warn(f.log, zone.Zone)
@@ -114,11 +121,8 @@ func (f *follower) change(update source.Update) error {
 		return err
 	}
 	snapshot.Loaded, snapshot.Serial = time.Now(), update.Serial
-	changes := &update.Changes
-	if !f.recorded {
-		changes, f.recorded = nil, true
-	}
-	f.publish(z, snapshot, changes)
+	z.lacksRecords.Store(update.Delegated)
+	f.publish(z, snapshot, &ledger.Change{Added: update.Added, Removed: update.Removed})
 	if !update.Empty() {
 		f.log.Infof("Zone %s: %d added and %d removed, which makes %d registered labels",
 			dnsname.Describe(z.Name), len(update.Added), len(update.Removed), snapshot.Registry.Len())
@@ -127,39 +131,39 @@ func (f *follower) change(update source.Update) error {
 	return nil
 }
 
-// publish ranks the labels first, so that no query sees a new one pass.
-func (f *follower) publish(z *Zone, snapshot Snapshot, changes *source.Changes) {
+// publish ranks the labels first, so that no query sees a new junior pass. The
+// change is nil if it is not known.
+func (f *follower) publish(z *Zone, snapshot Snapshot, change *ledger.Change) {
 	before := z.Snapshot()
-	ranked, recorded := f.ledger.rank(snapshot.Zone, changes)
-	snapshot.Zone, f.recorded = ranked, f.recorded && recorded
+	if !f.recorded[z] {
+		change = nil
+	}
+	snapshot.Zone, f.recorded[z] = f.ledger.rank(z, snapshot, change)
 	f.publisher.publish(z, snapshot)
-	logJuniors(f.log, before.Zone, ranked)
+	logJuniors(f.log, before, snapshot.Zone)
 }
 
-// catchUp does what needs no source: it gives the ledger a load from before the
-// keeper ran, takes the juniors that another keeper has recorded, and counts the
-// invalid labels under new exemptions.
+// catchUp does what needs no source. It follows new exemptions and a new seniority
+// file. It also goes back to the ledger with a snapshot that is not in it, since the
+// keeper may now run, or another keeper may have recorded juniors.
 func (f *follower) catchUp() {
 	if !f.inStep {
 		return
 	}
-	if !f.recorded && f.ledger.recording.Load() {
-		f.recorded = true
-		for _, z := range f.zones {
-			f.publish(z, *z.Snapshot(), nil)
-		}
-	}
+	_, latest := f.publisher.latest()
+	newExemptions, newSeniority := latest.exemptions != f.built.exemptions, latest.seniority != f.built.seniority
+	f.built.exemptions, f.built.seniority = latest.exemptions, latest.seniority
 	for _, z := range f.zones {
-		if f.ledger.writers[z.Name] != nil {
-			f.publish(z, *z.Snapshot(), nil)
+		snapshot := *z.Snapshot()
+		if newExemptions {
+			snapshot.Invalid = snapshot.CountInvalid()
 		}
-	}
-	if _, latest := f.publisher.latest(); latest.exemptions != f.built.exemptions {
-		f.built.exemptions = latest.exemptions
-		for _, z := range f.zones {
-			snapshot := *z.Snapshot()
-			snapshot.Invalid = countInvalid(snapshot.Zone)
-			f.publisher.publish(z, snapshot)
+		if newSeniority {
+			snapshot.Zone = new(*snapshot.Zone)
+			snapshot.Export = latest.seniority.Export(snapshot.Zone)
+		}
+		if newExemptions || newSeniority || !f.recorded[z] && f.ledger.recording.Load() {
+			f.publish(z, snapshot, &ledger.Change{})
 		}
 	}
 }

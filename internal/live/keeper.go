@@ -5,12 +5,14 @@ import (
 	"net/netip"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/config"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/load"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/source"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/wakeup"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/watch"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/xfr"
 )
@@ -26,6 +28,7 @@ type Keeper struct {
 	publisher *publisher
 	rulesets  *watchedFiles
 	allow     *watchedFiles
+	seniority *watchedFiles
 	pause     *pauseFile
 	ledger    *ledgerUse
 	followers []*follower
@@ -39,15 +42,18 @@ type Keeper struct {
 // the keepers of the directives that stand earlier in the same Corefile.
 func NewKeeper(s *config.Settings, store *Store, earlier []*Keeper) (*Keeper, error) {
 	k := &Keeper{settings: s, store: store, publisher: newPublisher(s.Zones, load.BaseRules(s))}
-	k.rulesets, k.allow = k.watch(k.readRulesets), k.watch(k.readAllowFiles)
+	k.rulesets, k.allow, k.seniority = k.watch(k.readRulesets), k.watch(k.readAllowFiles), k.watch(k.readSeniority)
 	k.pause = &pauseFile{settings: s, publisher: k.publisher, log: store.log, health: health{log: store.log, zones: k.Zones()}}
-	k.ledger = &ledgerUse{zones: k.Zones(), log: store.log, unsaved: make(chan struct{}, 1)}
+	k.ledger = &ledgerUse{zones: k.Zones(), log: store.log, unsaved: wakeup.New()}
 	ctx := context.Background()
 	if err := k.rulesets.load(ctx); err != nil {
 		return nil, s.At(err, "lgr", "variant_lgr")
 	}
 	if err := k.allow.load(ctx); err != nil {
 		return nil, s.At(err, "allow_file")
+	}
+	if err := k.seniority.load(ctx); err != nil {
+		return nil, s.At(err, "seniority")
 	}
 	if err := k.pause.load(); err != nil {
 		return nil, s.At(err, "pause_file")
@@ -65,20 +71,12 @@ func NewKeeper(s *config.Settings, store *Store, earlier []*Keeper) (*Keeper, er
 	return k, nil
 }
 
-func (k *Keeper) openLedger(earlier []*Keeper) (err error) {
-	if k.settings.Ledger == "" {
-		return nil
+// SeniorityWritten returns when the seniority file in force was written, if there is one.
+func (k *Keeper) SeniorityWritten(zone string) (written time.Time, found bool) {
+	if _, latest := k.publisher.latest(); latest.seniority != nil {
+		return latest.seniority.Written(zone), true
 	}
-	k.ledger.book, err = k.store.ledger(k.settings.Ledger)
-	k.ledger.writers = map[string]*Keeper{}
-	for _, other := range slices.Backward(earlier) {
-		for _, zone := range other.settings.Zones {
-			if other.ledger.book == k.ledger.book && slices.Contains(k.settings.Zones, zone) {
-				k.ledger.writers[zone] = other
-			}
-		}
-	}
-	return err
+	return written, false
 }
 
 // Zones returns the zones in the order of the settings.
@@ -88,7 +86,7 @@ func (k *Keeper) addFollower(from source.Source) *follower {
 	zones := slices.DeleteFunc(slices.Clone(k.Zones()), func(z *Zone) bool { return !slices.Contains(from.Zones(), z.Name) })
 	f := &follower{
 		source: from, zones: zones, publisher: k.publisher, ledger: k.ledger, dated: k.settings.NeedsDates(),
-		log: k.store.log, health: health{log: k.store.log, zones: zones, ofSource: true},
+		recorded: map[*Zone]bool{}, log: k.store.log, health: health{log: k.store.log, zones: zones, ofSource: true},
 	}
 	k.followers = append(k.followers, f)
 	return f
@@ -134,9 +132,10 @@ type Server struct {
 	Backends func(zone string) []source.Backend
 	Expected bool
 	// Postponed is set if no backend may be asked before Run. Until then a zone
-	// has the labels of the snapshot that Previous returns, unless that is nil.
+	// has the labels of its previous snapshot.
 	Postponed bool
-	Previous  func(zone string) *Snapshot
+	// Previous returns the snapshot of the Corefile that is being replaced, or nil.
+	Previous func(zone string) *Snapshot
 }
 
 // Connect makes the served zones the source, if the settings name no other, and
@@ -151,9 +150,17 @@ func (k *Keeper) Connect(server Server) {
 			r.exemptions++
 		}
 	})
-	if len(k.followers) > 0 {
-		return
+	if len(k.followers) == 0 {
+		k.addServed(server)
 	}
+	for _, z := range k.Zones() {
+		if previous := server.Previous(z.Name); previous != nil {
+			logReleased(k.store.log, z.Snapshot().Zone, releasedSince(previous.Zone, z.Snapshot().Zone))
+		}
+	}
+}
+
+func (k *Keeper) addServed(server Server) {
 	for _, z := range k.Zones() {
 		served := source.NewServed(z.Name, server.Backends(z.Name), server.Expected)
 		k.served = append(k.served, served)
@@ -191,6 +198,9 @@ func (k *Keeper) Run(ctx context.Context) {
 	if len(k.settings.AllowFiles) > 0 {
 		running.Go(func() { every(ctx, min(k.settings.Reload, allowInterval), k.allow.check) })
 	}
+	if len(k.settings.Seniority) > 0 {
+		running.Go(func() { every(ctx, k.settings.Reload, k.seniority.check) })
+	}
 	every(ctx, k.settings.Reload, k.rulesets.check)
 	running.Wait()
 }
@@ -203,11 +213,12 @@ func (k *Keeper) Refresh(ctx context.Context) {
 	if rules, _ := k.publisher.latest(); rules.Paused {
 		return
 	}
-	for _, writer := range k.ledger.writers {
-		writer.Refresh(ctx)
+	for _, earlier := range k.earlierUsers() {
+		earlier.Refresh(ctx)
 	}
 	k.allow.check(ctx)
 	k.rulesets.check(ctx)
+	k.seniority.check(ctx)
 	if k.settings.Reload == 0 && len(k.settings.Registered) > 0 {
 		return
 	}

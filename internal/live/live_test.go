@@ -103,7 +103,7 @@ func keepAfter(t *testing.T, earlier []*Keeper, store *Store, from source.Source
 	}
 	t.Cleanup(func() { store.KeepOnly(nil) })
 	k.addFollower(from)
-	k.Connect(Server{ConfiguredZones: s.Zones})
+	k.Connect(Server{ConfiguredZones: s.Zones, Previous: func(string) *Snapshot { return nil }})
 	k.Refresh(t.Context())
 	return k
 }

@@ -4,6 +4,8 @@ import (
 	"sync"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/load"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/wakeup"
 )
 
 // A publisher holds a directive's latest rules, and publishes the snapshots of its
@@ -15,13 +17,15 @@ type publisher struct {
 	rules judge.Rules
 	revision
 	// changed holds a channel for each listener, which gets a value when the rules change.
-	changed []chan struct{}
+	changed []wakeup.Signal
 }
 
 // A revision counts the changes of the rules that registries must catch up with.
 type revision struct {
 	// policies calls for a new registry, and exemptions only for a new count of invalid labels.
 	policies, exemptions int
+	// seniority is the files in force, or nil. New ones call for new juniors.
+	seniority *load.Seniority
 }
 
 func newPublisher(names []string, rules judge.Rules) *publisher {
@@ -44,7 +48,7 @@ func (p *publisher) latest() (judge.Rules, revision) {
 func (p *publisher) listen() <-chan struct{} {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.changed = append(p.changed, make(chan struct{}, 1))
+	p.changed = append(p.changed, wakeup.New())
 	return p.changed[len(p.changed)-1]
 }
 
@@ -62,7 +66,7 @@ func (p *publisher) amend(change func(*judge.Rules, *revision)) {
 		p.store(z, snapshot)
 	}
 	for _, listener := range p.changed {
-		wake(listener)
+		listener.Send()
 	}
 }
 
@@ -78,12 +82,4 @@ func (p *publisher) store(z *Zone, snapshot Snapshot) {
 	zone.ConfiguredZones = judge.ZonesBeneath(z.Name, p.rules.ConfiguredZones)
 	snapshot.Zone = &zone
 	z.current.Store(&snapshot)
-}
-
-// wake never blocks. The channel must have room for one value.
-func wake(listener chan<- struct{}) {
-	select {
-	case listener <- struct{}{}:
-	default:
-	}
 }

@@ -38,6 +38,10 @@ type Zone struct {
 	awaited atomic.Bool
 	// failing counts the things that the zone depends on whose last load failed.
 	failing atomic.Int32
+	// lacksRecords is set if the source has none of the zone's own records, or only glue.
+	lacksRecords atomic.Bool
+	// tooManyToRecord is set while the maximum keeps loads out of the ledger.
+	tooManyToRecord atomic.Bool
 }
 
 // Snapshot returns the current data, without a lock.

@@ -19,6 +19,8 @@ import (
 // maxFoundZones bounds the memory that a list of dotted junk can take.
 const maxFoundZones = 2000
 
+var errTooManyZones = fmt.Errorf("the names end in over %d different labels; give the zones with --zone", maxFoundZones)
+
 // Options says what a load keeps beside the labels.
 type Options struct {
 	// Dates keeps the dates of the entries.
@@ -94,7 +96,7 @@ func (n *Names) Add(e lists.Entry) error {
 		tld = e.Name[len(labels):]
 	}
 	if len(n.Zones) > maxFoundZones {
-		return fmt.Errorf("the names end in over %d different labels; give the zones with --zone", maxFoundZones)
+		return errTooManyZones
 	}
 	n.addZones(*n.rules, tld)
 	return n.addUnder([]*Zone{n.byName[tld]}, e)
@@ -143,6 +145,11 @@ func (z *Zone) noteCut(e lists.Entry) {
 
 // Whole reports whether a zone file has given the zone's own records.
 func (z *Zone) Whole() bool { return z.apex != "" && len(z.cut) <= len(z.apex) }
+
+// OnlyGlue reports whether all that was read is a zone file which delegates the zone.
+func (n *Names) OnlyGlue(zone *Zone) bool {
+	return len(n.Files) == 1 && zone.apex != "" && !zone.Whole()
+}
 
 // A label's reference packs its file's number above its line, which 8 GiB cannot overflow.
 const lineBits = 36

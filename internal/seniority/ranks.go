@@ -5,6 +5,7 @@ import (
 	"context"
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 )
@@ -19,8 +20,12 @@ type Ranks struct {
 // A rank is the standing of a label that looks like another.
 type rank struct {
 	label string
-	// Registration is the earliest that has a date.
-	Registration
+	// created is the earliest date of the label, or 0. before is as in a Registration.
+	created int64
+	before  bool
+	// neverJunior is set if any row says "before", or that the variant is allowed.
+	neverJunior bool
+	holders     []uint64
 	// seniors holds, oldest first, the labels that make this one a junior unless
 	// they are juniors themselves.
 	seniors []*rank
@@ -53,18 +58,34 @@ func (l *List) Rank(registry *idnpolicy.Registry) *Ranks {
 	return r
 }
 
+// add gives the same rank whatever the order of a label's rows.
 func (r *rank) add(next Registration) {
-	if next.Created != 0 && (r.Created == 0 || next.Created < r.Created) {
-		r.Registration = next
+	if next.Created != 0 && (r.created == 0 || next.Created < r.created || next.Created == r.created && next.Before) {
+		r.created, r.before = next.Created, next.Before
+	}
+	r.neverJunior = r.neverJunior || next.Before || next.AllowedVariant
+	if next.Holder != 0 && !slices.Contains(r.holders, next.Holder) {
+		r.holders = append(r.holders, next.Holder)
 	}
 }
 
 func byAge(a, b *rank) int {
-	return cmp.Or(cmp.Compare(a.Created, b.Created), cmp.Compare(a.label, b.label))
+	age := func(r *rank) int64 {
+		if r.before {
+			return 2*r.created - 1
+		}
+		return 2 * r.created
+	}
+	return cmp.Or(cmp.Compare(age(a), age(b)), cmp.Compare(a.label, b.label))
 }
 
 func (r *rank) outranks(other *rank) bool {
-	return r.Created != 0 && surelyBefore(r.Created, other.Created)
+	older := r.before && r.created <= other.created || surelyBefore(r.created, other.created)
+	return r.created != 0 && older && !other.neverJunior && !r.sharesHolder(other)
+}
+
+func (r *rank) sharesHolder(other *rank) bool {
+	return slices.ContainsFunc(r.holders, func(holder uint64) bool { return slices.Contains(other.holders, holder) })
 }
 
 const day = 24 * 60 * 60
@@ -92,4 +113,26 @@ func (r *Ranks) Juniors(counts func(label string) bool) Juniors {
 		}
 	}
 	return juniors
+}
+
+// Created spells the date of a label that looks like another, in UTC. It is empty
+// if that is not known. The ranks may be nil.
+func (r *Ranks) Created(label string) string {
+	if r == nil || r.of[label] == nil || r.of[label].created == 0 {
+		return ""
+	}
+	found, layout := r.of[label], time.RFC3339
+	if found.created%day == 0 {
+		layout = time.DateOnly
+	}
+	if found.before {
+		layout = "before " + layout
+	}
+	return time.Unix(found.created, 0).UTC().Format(layout)
+}
+
+// OneHolder reports whether two look-alikes are known to have the same holder.
+// The ranks may be nil.
+func (r *Ranks) OneHolder(a, b string) bool {
+	return r != nil && r.of[a] != nil && r.of[b] != nil && r.of[a].sharesHolder(r.of[b])
 }

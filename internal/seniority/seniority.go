@@ -1,10 +1,11 @@
-// Package seniority says which labels are juniors: registered look-alikes of a
-// label that was registered before them. It tells that from the dates in lists, or
-// by a ledger. When in doubt, a label is no junior.
+// Package seniority says which labels are juniors: look-alikes of a label that was
+// registered before them. It tells that from the registry's export, from the dates
+// in lists of registered names, or by a ledger. When in doubt, a label is no junior.
 package seniority
 
 import (
 	"maps"
+	"slices"
 	"time"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
@@ -16,9 +17,19 @@ type Juniors = ledger.Juniors
 
 // Evidence is what the juniors of one zone are told from. Any part may be nil.
 type Evidence struct {
-	// Dates comes from the lists of registered names, and goes with no other part.
-	Dates  *Ranks
+	// Export decides alone for the labels that it lists.
+	Export *Export
 	Ledger *ledger.Ledger
+	// Dates comes from the lists of registered names, and goes with no other part.
+	Dates *Ranks
+}
+
+// Ranks returns the dates and the holders of the look-alikes, or nil.
+func (e Evidence) Ranks() *Ranks {
+	if e.Export != nil {
+		return e.Export.ranks
+	}
+	return e.Dates
 }
 
 // A Ranking is the juniors of one version of a zone. It is immutable.
@@ -26,6 +37,9 @@ type Ranking struct {
 	Evidence
 	// Juniors holds only registered labels.
 	Juniors Juniors
+	// Released holds, in order, the registered labels that this load has ended as
+	// juniors of the ledger. That is for good.
+	Released []string
 }
 
 // A Load is one version of a zone's labels, and what it is to the ledger.
@@ -34,8 +48,8 @@ type Load struct {
 	Registry *idnpolicy.Registry
 	Time     time.Time
 	Use      Use
-	// Added and Removed hold the difference from the last load, for RecordChange.
-	Added, Removed []string
+	// Change, if it is known, saves the ledger from comparing every label.
+	Change *ledger.Change
 }
 
 // A Use says how a load meets the ledger.
@@ -47,49 +61,70 @@ const (
 	Preview Use = iota
 	// Record adds the load to the zone's history.
 	Record
-	// RecordChange is Record for a load that follows a recorded one, under the same policies.
-	RecordChange
 	// Consult takes the juniors that are recorded, for labels from another source.
 	Consult
 )
 
 // Rank returns the juniors of a load.
 func (e Evidence) Rank(l Load) Ranking {
-	r := Ranking{Evidence: e}
+	r := Ranking{Evidence: e, Juniors: Juniors{}}
 	switch {
+	case e.Export != nil:
+		r.Juniors = e.Export.Juniors(l.Registry.Contains)
 	case e.Dates != nil:
 		r.Juniors = e.Dates.Juniors(l.Registry.Contains)
-	case e.Ledger != nil:
-		r.Juniors = l.byLedger(e.Ledger)
+	}
+	if e.Ledger == nil {
+		return r
+	}
+	switch l.Use {
+	case Preview:
+		maps.Copy(r.Juniors, e.leftToLedger(l, e.Ledger.PreviewChange(l.Zone, l.Registry, l.Change, l.Time)))
+	case Consult:
+		maps.Copy(r.Juniors, e.leftToLedger(l, e.Ledger.Recorded(l.Zone, l.Registry)))
+	case Record:
+		before := e.leftToLedger(l, e.Ledger.Juniors(l.Zone))
+		maps.Copy(r.Juniors, e.leftToLedger(l, e.Ledger.RecordChange(l.Zone, l.Registry, l.Change, l.Time)))
+		maps.DeleteFunc(before, func(junior, _ string) bool { return r.Juniors[junior] != "" || !l.Registry.Contains(junior) })
+		r.Released = slices.Sorted(maps.Keys(before))
 	}
 	return r
 }
 
-func (l Load) byLedger(book *ledger.Ledger) Juniors {
-	switch l.Use {
-	case Record:
-		return book.Record(l.Zone, l.Registry, l.Time)
-	case RecordChange:
-		return book.RecordChange(l.Zone, l.Registry, l.Added, l.Removed, l.Time)
-	case Consult:
-		return book.Recorded(l.Zone, l.Registry)
+// leftToLedger keeps those of a ledger's juniors that the export could not know of.
+func (e Evidence) leftToLedger(l Load, juniors Juniors) Juniors {
+	if e.Export == nil {
+		return juniors
 	}
-	return book.Preview(l.Zone, l.Registry, l.Time)
+	juniors = e.Export.unlisted(juniors)
+	maps.DeleteFunc(juniors, func(junior, senior string) bool {
+		return e.Export.juniors[senior] != "" || !e.Ledger.FirstSeen(l.Zone, junior, l.Time).After(e.Export.written)
+	})
+	return juniors
 }
 
 // Labels returns the labels whose presence in a zone matters to Among.
 func (r Ranking) Labels() []string {
-	var labels []string
-	for _, senior := range r.Juniors {
-		labels = append(labels, senior)
+	if r.Dates != nil {
+		return slices.Collect(maps.Keys(r.Dates.of))
+	}
+	labels := slices.AppendSeq(slices.Collect(maps.Keys(r.Juniors)), maps.Values(r.Juniors))
+	if r.Export != nil {
+		labels = slices.AppendSeq(labels, maps.Keys(r.Export.juniors))
 	}
 	return labels
 }
 
-// Among returns the juniors of a zone whose records are at hand, which may be newer
-// or older than the load. A junior counts only if its senior is in those records.
+// Among returns the juniors of a zone whose records are at hand. The load may have
+// come from a list, or from another version of the zone.
 func (r Ranking) Among(inZone func(label string) bool) Juniors {
+	if r.Dates != nil {
+		return r.Dates.Juniors(inZone)
+	}
 	juniors := maps.Clone(r.Juniors)
-	maps.DeleteFunc(juniors, func(_, senior string) bool { return !inZone(senior) })
+	maps.DeleteFunc(juniors, func(junior, senior string) bool { return !inZone(junior) || !inZone(senior) })
+	if r.Export != nil {
+		maps.Copy(juniors, r.Export.Juniors(inZone))
+	}
 	return juniors
 }

@@ -3,14 +3,16 @@ package withhold
 import (
 	"iter"
 
+	"github.com/miekg/dns"
+
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonefile"
 )
 
 // InRecords returns the zone as it judges some records that it was not loaded from,
-// such as those of a transfer.
-func InRecords(zone *judge.Zone, records iter.Seq[*zonefile.Record]) *judge.Zone {
+// such as those of a transfer of apex. If they only delegate the zone, it has no juniors.
+func InRecords(zone *judge.Zone, apex string, records iter.Seq[*zonefile.Record]) *judge.Zone {
 	inZone := map[string]bool{}
 	for _, label := range zone.Labels() {
 		inZone[label] = false
@@ -19,6 +21,9 @@ func InRecords(zone *judge.Zone, records iter.Seq[*zonefile.Record]) *judge.Zone
 		return zone
 	}
 	for r := range records {
+		if r.Type == dns.TypeNS && len(r.Owner) > len(apex) && dnsname.IsSubDomain(r.Owner, zone.Name) {
+			return zone.WithJuniors(nil)
+		}
 		label, _ := dnsname.LabelUnder(zone.Name, r.Owner)
 		if _, matters := inZone[label]; matters && r.Registers() {
 			inZone[label] = true
