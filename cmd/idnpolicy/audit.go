@@ -23,13 +23,14 @@ type auditCommand struct {
 
 // Help implements kong.HelpProvider.
 func (auditCommand) Help() string {
-	return `It reports registered names that break the policy, and pairs of names that look alike. With dates or a ledger, it says which name of a pair came later. In a zone file, it also finds the names that have name servers under a denied name.
+	return `It reports registered names that break the policy, and pairs of names that look alike. With --seniority, dates or a ledger, it says which name of a pair came later. In a zone file, it also finds the names that have name servers under a denied name.
 
 The exit status is 1 if it finds any of these.
 
 Examples:
 
 	idnpolicy audit names.csv
+	idnpolicy audit --seniority registry.csv bharat.zone
 	idnpolicy audit --conf Corefile --html audit.html
 	idnpolicy audit --zone भारत --zone सरकार.भारत bharat.zone
 	idnpolicy audit --write-allow-file allow.txt bharat.zone`
@@ -38,8 +39,8 @@ Examples:
 // Run prints the findings.
 func (cmd auditCommand) Run(c *console) error {
 	files := slices.Concat(cmd.Registered, cmd.Files)
-	if len(files) == 0 && cmd.Conf == "" {
-		return errors.New("audit needs the registered names; give a file, - for standard input, or --conf")
+	if len(files)+len(cmd.Seniority) == 0 && cmd.Conf == "" {
+		return errors.New("audit needs the registered names; give a file, - for standard input, --seniority or --conf")
 	}
 	setup, err := cmd.load(c)
 	if err != nil {

@@ -24,12 +24,14 @@ type invalidRecord struct {
 
 type collisionRecord struct {
 	jsonLine
-	Kind   string    `json:"kind"`
-	Labels [2]string `json:"labels"`
-	Zone   string    `json:"zone,omitempty"`
-	Files  [2]string `json:"files"`
-	Lines  [2]int    `json:"lines"`
-	Junior string    `json:"junior,omitempty"`
+	Kind       string    `json:"kind"`
+	Labels     [2]string `json:"labels"`
+	Zone       string    `json:"zone,omitempty"`
+	Files      [2]string `json:"files"`
+	Lines      [2]int    `json:"lines"`
+	Junior     string    `json:"junior,omitempty"`
+	Created    [2]string `json:"created,omitzero"`
+	SameHolder bool      `json:"same_holder,omitempty"`
 }
 
 type dependentRecord struct {
@@ -94,12 +96,12 @@ func newInvalidRecord(n load.InvalidName) invalidRecord {
 }
 
 func newCollisionRecord(c audit.Collision) collisionRecord {
-	record := collisionRecord{Kind: "collision", Zone: dnsname.TrimDot(c.Zone.Name)}
+	record := collisionRecord{Kind: "collision", Zone: dnsname.TrimDot(c.Zone.Name), SameHolder: c.OneHolder()}
 	for i, e := range c.Pair {
 		record.Labels[i], record.Files[i], record.Lines[i] = c.Label(i), e.File, e.Line
 	}
 	if i := c.Junior(); i >= 0 {
-		record.Junior = record.Labels[i]
+		record.Junior, record.Created = record.Labels[i], c.Created()
 	}
 	return record
 }

@@ -75,12 +75,20 @@ func printCollision(c *console, found audit.Collision, someDenied bool) {
 	c.printf("%s%s collides with %s", placePrefix(second.Place), dnsname.Describe(second.Name), dnsname.Describe(first.Name))
 	if first.File != "" {
 		c.printf(" at %s", first.Place)
+	} else if found.Parked() {
+		c.printf(", which is only in the seniority file")
 	}
 	c.printf("\n")
 	for i, e := range found.Pair {
 		if senior := found.Senior(i); senior != "" {
 			c.printf("  %s is the junior: it came after %s.\n", dnsname.Describe(e.Name), dnsname.Visible(dnsname.Unicode(senior)))
+			if ranks := found.Zone.Ranks(); ranks.Created(found.Label(i)) != "" {
+				c.printf("  Its date of creation is %s, and that of its senior is %s.\n", ranks.Created(found.Label(i)), ranks.Created(found.Zone.Juniors[found.Label(i)]))
+			}
 		}
+	}
+	if found.OneHolder() {
+		c.printf("  These two have one holder, so neither is the junior of the other.\n")
 	}
 	if someDenied && !found.Denies(0) && !found.Denies(1) {
 		c.printf("  Both of these go on resolving.\n")

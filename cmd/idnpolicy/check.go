@@ -23,6 +23,7 @@ Examples:
 
 	idnpolicy check "कु'न.भारत"
 	idnpolicy check --registered names.csv कित्ताब.भारत
+	idnpolicy check --seniority registry.csv --on-collision nxdomain पत्ता.भारत
 	idnpolicy check --policy dogri,devanagari माँ.भारत
 	idnpolicy check --conf Corefile कित्ताब.भारत
 	idnpolicy check --json < names.txt`
@@ -30,19 +31,23 @@ Examples:
 
 type checkRecord struct {
 	jsonLine
-	Input      string        `json:"input"`
-	ASCII      string        `json:"ascii"`
-	Unicode    string        `json:"unicode"`
-	Verdict    judge.Outcome `json:"verdict"`
-	Zone       string        `json:"zone,omitempty"`
-	Registered bool          `json:"registered,omitempty"`
-	Allowed    bool          `json:"allowed,omitempty"`
-	Rule       string        `json:"rule,omitempty"`
-	Message    string        `json:"message,omitempty"`
-	Position   int           `json:"position,omitempty"`
-	BlockedBy  string        `json:"blocked_by,omitempty"`
-	AcceptedBy string        `json:"accepted_by,omitempty"`
-	Suggestion string        `json:"suggestion,omitempty"`
+	Input         string        `json:"input"`
+	ASCII         string        `json:"ascii"`
+	Unicode       string        `json:"unicode"`
+	Verdict       judge.Outcome `json:"verdict"`
+	Zone          string        `json:"zone,omitempty"`
+	Registered    bool          `json:"registered,omitempty"`
+	Allowed       bool          `json:"allowed,omitempty"`
+	Rule          string        `json:"rule,omitempty"`
+	Message       string        `json:"message,omitempty"`
+	Position      int           `json:"position,omitempty"`
+	BlockedBy     string        `json:"blocked_by,omitempty"`
+	Senior        string        `json:"senior,omitempty"`
+	Created       string        `json:"created,omitempty"`
+	SeniorCreated string        `json:"senior_created,omitempty"`
+	SameHolder    []string      `json:"same_holder,omitempty"`
+	AcceptedBy    string        `json:"accepted_by,omitempty"`
+	Suggestion    string        `json:"suggestion,omitempty"`
 }
 
 // Run answers each name.
@@ -77,6 +82,8 @@ func newCheckRecord(input string, r check.Result, repaired string) checkRecord {
 		Input: input, ASCII: dnsname.ASCII(r.Name), Unicode: dnsname.Unicode(r.Name),
 		Verdict: r.Outcome, Registered: r.IsTaken(), Allowed: r.Allowed, Suggestion: dnsname.Unicode(repaired),
 	}
+	standing := r.Standing()
+	record.Senior, record.Created, record.SeniorCreated, record.SameHolder = standing.Senior, standing.Created, standing.SeniorCreated, standing.SameHolder
 	if r.Zone != nil {
 		record.Zone = dnsname.TrimDot(r.Zone.Name)
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/explain"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
 )
 
 // printCheck prints the verdict on one line, and indents all else beneath it.
@@ -65,7 +66,7 @@ func notes(r check.Result) []string {
 	if r.Zone == nil {
 		return nil
 	}
-	var sentences []string
+	sentences := standingNotes(r)
 	if r.NeedsDevanagari() {
 		sentences = append(sentences, `The policy devanagari accepts it. For Hindi, Marathi and Nepali names, use both dogri and devanagari.`)
 	}
@@ -85,11 +86,28 @@ func notes(r check.Result) []string {
 	return sentences
 }
 
+func standingNotes(r check.Result) (sentences []string) {
+	standing := r.Standing()
+	show := func(label string) string { return dnsname.Visible(dnsname.UnicodeLabel(label)) }
+	if standing.Senior != "" && r.Violation == nil && !r.Allowed {
+		sentences = append(sentences, "It is the junior of "+show(standing.Senior)+". It resolves, because on_collision is pass.")
+	}
+	if standing.Created != "" {
+		sentences = append(sentences, fmt.Sprintf("Its date of creation is %s, and that of %s is %s.", standing.Created, show(standing.Senior), standing.SeniorCreated))
+	}
+	for _, other := range standing.SameHolder {
+		sentences = append(sentences, "It looks like "+show(other)+", but both have one holder, so neither is the junior of the other.")
+	}
+	return sentences
+}
+
 // explain prints a violation: the message, the rule, and the label's code points.
 func (c *console) explain(r check.Result) {
 	v, label := r.Violation, dnsname.UnicodeLabel(r.Label)
 	c.printf("  %s\n", dnsname.Visible(v.Error()))
 	switch {
+	case r.Zone == nil && lists.IsAddress(r.Label):
+		c.printf("  This is not a domain name: it is an IP address.\n")
 	case r.Zone == nil && v.Rule == idnpolicy.RuleRepertoire:
 		c.printf("  This is not a domain name, because it has %U %s in that place.\n", v.CodePoint, explain.CharacterName(v.CodePoint))
 	case r.Zone == nil && v.Rule == idnpolicy.RuleLength && r.Label != "":

@@ -27,6 +27,9 @@ func (cmd ledgerCommand) Run(c *console) error {
 	if cmd.Ledger != "" {
 		return errors.New("export ledger writes a new ledger to standard output; remove --ledger, and redirect the output to a new file")
 	}
+	if len(cmd.Seniority) > 0 {
+		return errors.New("export ledger takes its dates from the lists that you name; with --seniority, no ledger needs to be made")
+	}
 	setup, err := cmd.load(c)
 	if err != nil {
 		return err

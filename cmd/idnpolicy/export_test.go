@@ -75,7 +75,7 @@ func TestExportZoneKeepsALedger(t *testing.T) {
 	}
 	expectExport(t, both, senior, "withheld पत्ता.भारत .*collision", deny...)
 	expectExport(t, both, both, "^$", append(deny, "--allow-file", file(t, "पत्ता\n"))...)
-	expectExport(t, "पत्ता NS x.", "पत्ता NS x.", "^$", deny...)
+	expectExport(t, "पत्ता NS x.", "पत्ता NS x.", "पत्ता.भारत .* is released", deny...)
 	expectExport(t, both, both, "^$", deny...)
 }
 

@@ -32,7 +32,7 @@ Examples:
 	idnpolicy audit --zone भारत names.csv
 	idnpolicy replay --conf Corefile monday.pcap
 	idnpolicy export zone bharat.zone > filtered.zone
-	idnpolicy export ledger --zone भारत names.csv > ledger.txt
+	idnpolicy export withheld --seniority registry.csv --on-collision nxdomain
 	idnpolicy export rpz --zone भारत names.csv > variants.rpz
 	idnpolicy export lgr dogri > dogri.xml
 

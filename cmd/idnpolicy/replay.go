@@ -15,7 +15,7 @@ import (
 )
 
 type replayCommand struct {
-	Files []string `arg:"" name:"file" sep:"none" help:"Captures or query logs, plain or gzipped; - is standard input."`
+	Files []string `arg:"" name:"file" sep:"none" help:"Captures or query logs, plain or compressed; - is standard input."`
 
 	settingFlags
 	HTML string `name:"html" placeholder:"FILE" help:"Also write the results as one HTML page."`
@@ -32,7 +32,7 @@ Examples:
 
 	idnpolicy replay --conf Corefile monday.pcap
 	idnpolicy replay --registered names.csv --html replay.html query.log.*.gz
-	xzcat monday.pcap.xz | idnpolicy replay --registered bharat.zone -`
+	idnpolicy replay --registered bharat.zone monday.pcap.xz`
 }
 
 // Run goes on after a file that holds no query, so that one empty file among a

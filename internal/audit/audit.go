@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"slices"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
@@ -35,7 +36,7 @@ func New(setup *load.Setup, files []string) (*Audit, error) {
 		return nil, fmt.Errorf("nothing was audited, because %w", err)
 	case err != nil:
 		return nil, err
-	case len(files) == 0 && !names.Known():
+	case len(files) == 0 && !names.Known() && setup.Corefile != "":
 		return nil, errors.New("nothing was audited, because the Corefile gives no registered names; give a list or a zone file")
 	}
 	a := &Audit{Names: names, Rules: map[idnpolicy.Rule]int{}, Dependents: names.Dependents.Find(names.Judging())}
@@ -101,7 +102,20 @@ func (c Collision) Junior() int {
 	return -1
 }
 
+// Created returns the dates of the two, where they are known.
+func (c Collision) Created() [2]string {
+	return [2]string{c.Zone.Ranks().Created(c.Label(0)), c.Zone.Ranks().Created(c.Label(1))}
+}
+
+// OneHolder reports whether the two are known to have the same holder.
+func (c Collision) OneHolder() bool {
+	return slices.Contains(c.Zone.Ranks().SameHolder(c.Label(0)), c.Label(1))
+}
+
+// Parked reports whether the first of the pair is a senior that only the registry's export has.
+func (c Collision) Parked() bool { return !c.Zone.Registry.Contains(c.Label(0)) }
+
 // Denies reports whether one of the pair stops resolving, once any pause is over.
 func (c Collision) Denies(i int) bool {
-	return c.Zone.OnCollision.Denies() && c.Zone.Judge(c.Pair[i].Name).Violation != nil
+	return c.Zone.OnCollision.Denies() && c.Zone.Judge(c.Pair[i].Name).Registered
 }

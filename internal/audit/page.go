@@ -24,6 +24,10 @@ func (a *Audit) Page(run report.Run) report.Audit {
 			for i, e := range c.Pair {
 				shown.Names[i], shown.Seniors[i], shown.Denied[i] = listed(e.Name, e.Place), c.Senior(i), c.Denies(i)
 			}
+			shown.Created, shown.OneHolder = c.Created(), c.OneHolder()
+			if c.Parked() {
+				shown.Names[0].Place = "only in the seniority file"
+			}
 			return shown
 		}),
 		Dependents: mapped(slices.Values(a.Dependents), func(d withhold.Dependent) report.Dependent {

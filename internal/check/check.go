@@ -120,3 +120,25 @@ func (r Result) IsTaken() bool {
 func (r Result) NeedsDevanagari() bool {
 	return r.Outcome == judge.Invalid && r.Zone != nil && dnsname.HasACEPrefix(r.Label) && judge.DevanagariWouldAccept(r.Zone, r.Label)
 }
+
+// A Standing is where a registered name stands among its look-alikes.
+type Standing struct {
+	// Senior is an A-label if the name is a junior, under any action. The dates
+	// are empty if they are not known.
+	Senior, Created, SeniorCreated string
+	// SameHolder holds, for a name that is no junior, the look-alikes with its holder.
+	SameHolder []string
+}
+
+// Standing is empty for a name that is not registered.
+func (r Result) Standing() Standing {
+	if !r.IsTaken() {
+		return Standing{}
+	}
+	_, label := r.DirectLabel()
+	ranks, senior := r.Zone.Ranks(), r.Zone.Juniors[label]
+	if senior == "" {
+		return Standing{SameHolder: ranks.SameHolder(label)}
+	}
+	return Standing{Senior: senior, Created: ranks.Created(label), SeniorCreated: ranks.Created(senior)}
+}

@@ -22,6 +22,11 @@ func (c *Checker) Check(input string) (r Result) {
 		r.Label = text // for the explanation
 		return r
 	}
+	if lists.IsAddress(text) {
+		r = noName(".")
+		r.Label, r.Violation.Position = text, strings.IndexAny(text, ".:")+1
+		return r
+	}
 	name, err := dnsname.Parse(text)
 	if err != nil {
 		if errors.Is(err, dnsname.ErrEmptyLabel) {

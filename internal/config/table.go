@@ -182,13 +182,18 @@ func setRelay(s *Settings, args []string) error {
 }
 
 func setMaxRemoved(s *Settings, args []string) (err error) {
-	// A bare 0.1 could mean a tenth.
-	number, hasSign := strings.CutSuffix(args[0], "%")
-	s.MaxRemoved, err = strconv.ParseFloat(number, 64)
-	if inRange := 0 <= s.MaxRemoved && s.MaxRemoved <= 100; err != nil || !inRange || !hasSign && strings.Contains(number, ".") {
-		return fmt.Errorf("%q is not a percentage; write it like 10%%, or 100%% for no limit", args[0])
+	s.MaxRemoved, err = ParsePercent(args[0])
+	return err
+}
+
+// ParsePercent reads 10% or 10. It refuses a bare 0.1, which could mean a tenth.
+func ParsePercent(text string) (float64, error) {
+	number, hasSign := strings.CutSuffix(text, "%")
+	percent, err := strconv.ParseFloat(number, 64)
+	if inRange := 0 <= percent && percent <= 100; err != nil || !inRange || !hasSign && strings.Contains(number, ".") {
+		return 0, fmt.Errorf("%q is not a percentage; write it like 10%%, or 100%% for no limit", text)
 	}
-	return nil
+	return percent, nil
 }
 
 func addPrimaries(s *Settings, addresses []string) error {

@@ -3,11 +3,10 @@
 package export
 
 import (
-	"cmp"
-	"errors"
 	"fmt"
 	"io"
 	"slices"
+	"time"
 
 	"github.com/miekg/dns"
 
@@ -17,14 +16,6 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/withhold"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonefile"
 )
-
-// Options holds the flags of an export.
-type Options struct {
-	// DateLists gives only dates: the zone says what resolves.
-	DateLists []string
-	// MaxWithheld is nil for the maximum of the settings.
-	MaxWithheld *int
-}
 
 // A Zone is a zone file that has been judged.
 type Zone struct {
@@ -66,14 +57,17 @@ func (z *Zone) filter(setup *load.Setup, path string, options Options) error {
 		if err := options.rank(setup, zone, ledgers); err != nil {
 			return err
 		}
+		if err := options.checkRemoved(zone); err != nil {
+			return fmt.Errorf("%s: %w", path, err)
+		}
 	}
 
 	filter := withhold.NewFilter(z.apex, names.Judging())
 	if err := z.records.each(func(r *zonefile.Record, _ []byte) error { filter.Survey(r); return nil }); err != nil {
 		return err
 	}
-	outermost := slices.MinFunc(whole, func(a, b *load.Zone) int { return len(a.Name) - len(b.Name) })
-	if z.Selection, err = options.selectFrom(filter, setup.DirectiveOf(outermost.Name)); err != nil {
+	limit := options.maxWithheld(setup, slices.MinFunc(whole, func(a, b *load.Zone) int { return len(a.Name) - len(b.Name) }))
+	if z.Selection, err = selectFrom(filter, limit); err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
 	if z.Dependents, err = z.findDependents(); err != nil {
@@ -81,12 +75,22 @@ func (z *Zone) filter(setup *load.Setup, path string, options Options) error {
 	}
 	// Not before now: a load under a wrong policy would release juniors for good.
 	for _, zone := range whole {
-		if zone.Ledger != nil {
-			zone.Ranked(zone.Evidence, seniority.Load{Time: ledgers.Now, Use: seniority.Record})
-		}
-		warnOfPause(setup, zone)
+		record(setup, zone, ledgers.Now, limit)
+		warnOfIdleSettings(setup, zone)
 	}
 	return ledgers.Save()
+}
+
+func record(setup *load.Setup, zone *load.Zone, now time.Time, limit int) {
+	switch {
+	case zone.Ledger == nil:
+	case zone.Paused && withhold.TooManyToRecord(zone.Zone, zone.CountInvalid(), limit):
+		setup.Warnf("zone %s: nothing is written to the ledger, because without the pause more than %d labels would be withheld", dnsname.Describe(zone.Name), limit)
+	default:
+		for _, label := range zone.Ranked(zone.Evidence, seniority.Load{Time: now, Use: seniority.Record}).Released {
+			setup.Warnf("%s is released, and is no longer a junior", dnsname.Describe(dnsname.Join(label, zone.Name)))
+		}
+	}
 }
 
 // read keeps the file's records, and registers their owners.
@@ -118,42 +122,6 @@ func (z *Zone) read(setup *load.Setup, path string) (*load.Names, error) {
 	})
 	names.Finish()
 	return names, err
-}
-
-func (o Options) rank(setup *load.Setup, zone *load.Zone, ledgers *load.Ledgers) error {
-	byDates := setup.DirectiveOf(zone.Name).NeedsDates()
-	switch {
-	case byDates:
-		if err := setup.ReadDates(zone, o.DateLists); err != nil {
-			return err
-		}
-	case len(o.DateLists) > 0:
-		setup.Warnf("--registered is not used: export zone reads only dates from it, for --on-collision with no ledger")
-	}
-	return setup.Rank(zone, ledgers, byDates)
-}
-
-func (o Options) selectFrom(filter *withhold.Filter, d *load.Directive) (*withhold.Selection, error) {
-	limit := *cmp.Or(o.MaxWithheld, &d.MaxWithheld)
-	selection := filter.Select(limit, nil)
-	switch {
-	case selection.Signed:
-		return nil, errors.New("the zone is signed, and removing names would break its signatures; filter the unsigned zone, then sign it")
-	case selection.OverLimit:
-		labels := "labels"
-		if selection.Candidates == 1 {
-			labels = "label"
-		}
-		return nil, fmt.Errorf("%d %s would be withheld, but the maximum is %d, so nothing was written. "+
-			"Check the policy with idnpolicy audit; if it is right, raise --max-withheld", selection.Candidates, labels, limit)
-	}
-	return selection, nil
-}
-
-func warnOfPause(setup *load.Setup, zone *load.Zone) {
-	if zone.Paused {
-		setup.Warnf("zone %s: the pause file exists, so nothing is withheld", dnsname.Describe(zone.Name))
-	}
 }
 
 // findDependents reads the records twice, so as to hold only those of the dependents.

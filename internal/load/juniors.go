@@ -21,16 +21,31 @@ func (s *Setup) Rank(zone *Zone, ledgers *Ledgers, byDates bool) (err error) {
 	if byDates {
 		evidence.Dates = zone.Dates.Rank(zone.Registry)
 	}
+	if err := s.readSeniority(d, nil); err != nil {
+		return err
+	}
+	evidence.Export = d.seniority.Export(zone.Zone)
 	if d.Ledger != "" {
 		if evidence.Ledger, err = ledgers.get(d.Ledger); err != nil {
 			return d.At(err, "ledger")
 		}
 		// A ledger seems new when its path is mistyped.
-		if zone.JudgesJuniors() && zone.Registry.Len() > 0 && !evidence.Ledger.Knows(zone.Name) {
+		if zone.JudgesJuniors() && evidence.Export == nil && zone.Registry.Len() > 0 && !evidence.Ledger.Knows(zone.Name) {
 			s.Warnf("the ledger %s has no history of %s yet, so no name is a junior", d.Ledger, dnsname.Describe(zone.Name))
 		}
 	}
 	zone.Zone = zone.Ranked(evidence, seniority.Load{Time: ledgers.Now})
+	return nil
+}
+
+func (s *Setup) readSeniority(d *Directive, also func(lists.Entry) error) (err error) {
+	if d.seniority != nil || len(d.Seniority) == 0 {
+		return nil
+	}
+	if d.seniority, err = ReadSeniority(d.Settings, s.Reader, also); err != nil {
+		return d.At(err, "seniority")
+	}
+	d.seniority.Report(s.Warnf)
 	return nil
 }
 

@@ -1,19 +1,20 @@
 package load
 
 import (
-	"context"
+	"cmp"
 	"errors"
 	"fmt"
-	"iter"
 	"slices"
+
+	"github.com/miekg/dns"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/seniority"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/withhold"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonefile"
 )
 
 // maxFoundZones bounds the memory that a list of dotted junk can take.
@@ -27,6 +28,8 @@ type Options struct {
 	Dates bool
 	// Findings keeps the invalid names, and the NS records for finding dependents.
 	Findings bool
+	// Records keeps the records that matter to withholding, but that the labels do not show.
+	Records bool
 }
 
 // Names is the registered names of some zones. Add them all, and then call Finish.
@@ -40,6 +43,9 @@ type Names struct {
 	Outside, Undated judge.Findings
 	Invalid          InvalidNames
 	Dependents       *withhold.Dependents
+	// Records holds the NS records at and above the zones, and the invalid owners
+	// that are in raw UTF-8 or lie beneath a label.
+	Records []zonefile.Record
 
 	options Options
 	// rules is set if no zones were named, and is for those that the names lie in.
@@ -111,9 +117,12 @@ func (n *Names) addUnder(zones []*Zone, e lists.Entry) error {
 	if n.options.Findings {
 		n.Dependents.Add(e)
 	}
-	inside := false
+	inside, above := false, false
 	for _, zone := range zones {
-		zone.noteCut(e)
+		above = zone.noteCut(e) || above
+		if n.options.Records {
+			n.keepRecord(zone, e)
+		}
 		if e.Again || !e.Bare && !dnsname.IsSubDomain(zone.Name, e.Name) {
 			continue
 		}
@@ -125,15 +134,27 @@ func (n *Names) addUnder(zones []*Zone, e lists.Entry) error {
 	switch {
 	case inside:
 		n.Inside++
-	case !e.Again && e.File != "": // a transfer of a parent zone has other names too, and that is no mistake
+	case !e.Again && e.File != "" && !above: // a transfer of a parent zone has other names too, and that is no mistake
 		n.Outside.AddEntry(e)
 	}
 	return nil
 }
 
-func (z *Zone) noteCut(e lists.Entry) {
-	if len(e.Name) > len(z.Name) || !dnsname.IsSubDomain(e.Name, z.Name) {
-		return
+func (n *Names) keepRecord(zone *Zone, e lists.Entry) {
+	owner := cmp.Or(e.Unencoded, e.Name)
+	switch {
+	case e.Host != "" && dnsname.IsSubDomain(owner, zone.Name):
+		n.Records = append(n.Records, zonefile.Record{Owner: owner, Type: dns.TypeNS, Host: e.Host})
+	case e.Again || e.Unencoded == "" && (!zone.AllLabels || dnsname.Parent(owner) == zone.Name):
+	case len(owner) > len(zone.Name) && dnsname.IsSubDomain(zone.Name, owner) && zone.Judge(owner).Outcome == judge.Invalid:
+		n.Records = append(n.Records, zonefile.Record{Owner: owner})
+	}
+}
+
+// noteCut reports whether an entry is an SOA or NS record at or above the zone.
+func (z *Zone) noteCut(e lists.Entry) bool {
+	if !e.Apex && e.Host == "" || len(e.Name) > len(z.Name) || !dnsname.IsSubDomain(e.Name, z.Name) {
+		return false
 	}
 	if e.Apex && len(e.Name) > len(z.apex) {
 		z.apex = e.Name
@@ -141,6 +162,7 @@ func (z *Zone) noteCut(e lists.Entry) {
 	if e.Host != "" && len(e.Name) > len(z.cut) {
 		z.cut = e.Name
 	}
+	return true
 }
 
 // Whole reports whether a zone file has given the zone's own records.
@@ -246,22 +268,4 @@ func (n *Names) Judging() []*judge.Zone {
 		zones[i] = zone.Zone
 	}
 	return zones
-}
-
-// Collisions yields the colliding pairs of a zone, with their places, until ctx ends.
-func (n *Names) Collisions(ctx context.Context, zone *Zone) iter.Seq[[2]lists.Entry] {
-	return func(yield func([2]lists.Entry) bool) {
-		for collision := range zone.Registry.Collisions(ctx) {
-			var pair [2]lists.Entry
-			for i, reference := range collision.References {
-				pair[i].Name = dnsname.Join(collision.Labels[i], zone.Name)
-				if reference != 0 {
-					pair[i].Place = textfile.Place{File: n.Files[reference>>lineBits-1], Line: int(reference & (1<<lineBits - 1))}
-				}
-			}
-			if !yield(pair) {
-				return
-			}
-		}
-	}
 }

@@ -12,7 +12,8 @@ import (
 // A Request says which names a command wants.
 type Request struct {
 	// Files holds lists or zone files. With a Corefile, a zone for which they have
-	// no name gets its names from where the server would.
+	// no name gets its names from where the server would. With no files and no
+	// Corefile, the names are those of the seniority files.
 	Files []string
 	// OnlyFiles leaves such a zone empty.
 	OnlyFiles bool
@@ -21,6 +22,10 @@ type Request struct {
 	NeedsDates, TriesDates bool
 	// Findings is that of Options. It also makes it an error if no name is in a zone.
 	Findings bool
+	// Records keeps what the filter needs to know beside the labels.
+	Records bool
+	// ApexIsZone takes the SOA that starts a zone file for the zone, if none is named.
+	ApexIsZone bool
 	// SharesBareLabels counts a bare label under every TLD, if no zone is named.
 	SharesBareLabels bool
 }
@@ -61,10 +66,17 @@ func (s *Setup) Read(request Request) (*Names, error) {
 var ErrAllOutside = errors.New("every name lies outside the zones; check --zone or the zones of the Corefile")
 
 func (r *reading) read() error {
-	r.names = r.NewNames(Options{Dates: slices.ContainsFunc(r.Directives, r.asksDates), Findings: r.Findings})
+	r.names = r.NewNames(Options{Dates: slices.ContainsFunc(r.Directives, r.asksDates), Findings: r.Findings, Records: r.Records})
 	reader := r.readerFor(r.Directives...)
 	for _, path := range r.Files {
 		if err := reader.Read(path, r.add); err != nil {
+			return err
+		}
+	}
+	// With no other source of names, a command would have nothing to say of the listed juniors.
+	if d := r.Directives[0]; len(r.Files) == 0 && r.Corefile == "" && len(d.Seniority) > 0 {
+		r.Files = d.Seniority
+		if err := r.readSeniority(d, r.add); err != nil {
 			return err
 		}
 	}
@@ -92,6 +104,10 @@ func (r *reading) read() error {
 }
 
 func (r *reading) add(e lists.Entry) error {
+	if r.ApexIsZone && e.Apex && r.names.Inside == 0 && len(r.Zones) == 0 {
+		r.DefaultZone(e.Name)
+		r.names = r.NewNames(r.names.options)
+	}
 	if len(r.Zones) == 0 && e.Apex && dnsname.Parent(e.Name) != dnsname.Root {
 		r.Warnf("%s: this is the zone %s; to judge the names under it, give --zone %s", e.Place, dnsname.Describe(e.Name), dnsname.TrimDot(e.Name))
 	}
@@ -101,7 +117,7 @@ func (r *reading) add(e lists.Entry) error {
 func (r *reading) needsDates(d *Directive) bool { return r.NeedsDates || d.NeedsDates() }
 
 func (r *reading) asksDates(d *Directive) bool {
-	return r.needsDates(d) || r.TriesDates && d.Ledger == ""
+	return r.needsDates(d) || r.TriesDates && d.Ledger == "" && len(d.Seniority) == 0
 }
 
 // readerFor reads the dates that the directives have a use for.

@@ -31,6 +31,8 @@ type Directive struct {
 	*config.Settings
 	rules judge.Rules
 	block config.ServerBlock
+	// seniority is read when it is first needed, since export zone learns its zone late.
+	seniority *Seniority
 }
 
 // NewSetup reads the policies, the allow lists and the pause files. The name of

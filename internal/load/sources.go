@@ -69,7 +69,7 @@ func (r *reading) readZoneFiles(d *Directive, zones []*Zone) error {
 		reader := r.Reader
 		reader.Origin, zone.Known = file.Origin, true
 		err := reader.ReadZone(file.Path, func(record *zonefile.Record) error {
-			if e := EntryOf(record); record.Registers() && dnsname.IsSubDomain(zone.Name, e.Name) {
+			if e := EntryOf(record); record.Registers() && (dnsname.IsSubDomain(zone.Name, e.Name) || (e.Apex || e.Host != "") && dnsname.IsSubDomain(e.Name, zone.Name)) {
 				return r.names.addUnder(zones[i:i+1], e)
 			}
 			return nil
@@ -104,7 +104,7 @@ func (r *reading) transfer(d *Directive, zones []*Zone) (err error) {
 		primaries = append(primaries, source.NewPrimary(zone.Name, upstream, key, !d.Implied))
 	}
 	for i, zone := range zones {
-		var held heldNames
+		held := heldNames{zone: zone.Name}
 		update, err := primaries[i].Fetch(context.Background(), true, &held)
 		if errors.Is(err, source.ErrNoZone) {
 			r.warnOfNoNames(zone, "the primary refuses queries for it")
@@ -116,8 +116,13 @@ func (r *reading) transfer(d *Directive, zones []*Zone) (err error) {
 			r.Warnf("%s", warning)
 		}
 		zone.Known = true
-		for _, name := range held {
+		for _, name := range held.names {
 			if err := r.names.addUnder(zones[i:i+1], lists.Entry{Name: name}); err != nil {
+				return err
+			}
+		}
+		for _, e := range held.servers {
+			if err := r.names.addUnder(zones[i:i+1], e); err != nil {
 				return err
 			}
 		}
@@ -126,13 +131,20 @@ func (r *reading) transfer(d *Directive, zones []*Zone) (err error) {
 }
 
 // heldNames is a source.Receiver. It holds the names back, since a transfer may start over.
-type heldNames []string
+type heldNames struct {
+	zone  string
+	names []string
+	// servers holds the NS records at and above the zone.
+	servers []lists.Entry
+}
 
-func (h *heldNames) Begin() { *h = nil }
+func (h *heldNames) Begin() { *h = heldNames{zone: h.zone} }
 
 func (h *heldNames) Add(e lists.Entry) error {
-	if !e.Again {
-		*h = append(*h, e.Name)
+	if e.Host != "" && dnsname.IsSubDomain(e.Name, h.zone) {
+		h.servers = append(h.servers, e)
+	} else if !e.Again {
+		h.names = append(h.names, e.Name)
 	}
 	return nil
 }

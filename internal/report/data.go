@@ -65,6 +65,9 @@ type Collision struct {
 	Seniors [2]string
 	// Denied is set for a junior that the settings take down.
 	Denied [2]bool
+	// Created holds the dates of creation, where they are known.
+	Created   [2]string
+	OneHolder bool
 }
 
 // A Dependent is a name that stays, but has name servers under a refused label.

@@ -11,12 +11,13 @@ import (
 type pair struct {
 	Sides [2]side
 	// Junior is the side that is the junior of the other, if one is.
-	Junior *side
+	Junior    *side
+	OneHolder bool
 }
 
 type side struct {
-	Name  drawnName
-	Place string
+	Name           drawnName
+	Place, Created string
 	// Spelling is the marked aksharas, character by character.
 	Spelling         []character
 	RightToLeft      bool
@@ -27,7 +28,7 @@ type side struct {
 }
 
 func newPair(c Collision) *pair {
-	p := &pair{}
+	p := &pair{OneHolder: c.OneHolder}
 	var differing [2][]rune
 	for i, listed := range c.Names {
 		other := c.Names[1-i].Name
@@ -38,7 +39,7 @@ func newPair(c Collision) *pair {
 			}
 		}
 		p.Sides[i] = side{
-			Name: drawName(listed.Name, aksharas), Place: listed.Place, RightToLeft: dnsname.RightToLeft(firstLabel(listed.Name)),
+			Name: drawName(listed.Name, aksharas), Place: listed.Place, Created: c.Created[i], RightToLeft: dnsname.RightToLeft(firstLabel(listed.Name)),
 			IsJunior: c.Seniors[i] != "", Denied: c.Denied[i], IsSenior: c.Seniors[1-i] == listed.Name,
 		}
 		if senior := c.Seniors[i]; senior != "" && senior != other {

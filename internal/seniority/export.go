@@ -41,6 +41,9 @@ func NewExport(policies []*idnpolicy.Policy, written time.Time, lists ...*List) 
 	return e
 }
 
+// Empty reports whether no label is listed.
+func (e *Export) Empty() bool { return len(e.list.chunks) == 0 }
+
 // Labels yields the listed labels. One may come more than once.
 func (e *Export) Labels() iter.Seq[string] {
 	return func(yield func(string) bool) {

@@ -28,7 +28,8 @@ type rank struct {
 	holders     []uint64
 	// seniors holds, oldest first, the labels that make this one a junior unless
 	// they are juniors themselves.
-	seniors []*rank
+	seniors    []*rank
+	sameHolder []string
 }
 
 // Rank orders the look-alikes that the registry has.
@@ -49,11 +50,18 @@ func (l *List) Rank(registry *idnpolicy.Registry) *Ranks {
 	r.oldestFirst = slices.SortedFunc(maps.Values(r.of), byAge)
 	for _, later := range r.oldestFirst {
 		for _, label := range registry.Blockers(later.label) {
-			if blocker := r.of[label]; blocker.outranks(later) {
+			switch blocker := r.of[label]; {
+			case blocker.sharesHolder(later):
+				later.sameHolder, blocker.sameHolder = append(later.sameHolder, label), append(blocker.sameHolder, later.label)
+			case blocker.outranks(later):
 				later.seniors = append(later.seniors, blocker)
 			}
 		}
-		slices.SortFunc(later.seniors, byAge)
+	}
+	for _, each := range r.oldestFirst {
+		slices.SortFunc(each.seniors, byAge)
+		slices.Sort(each.sameHolder)
+		each.sameHolder = slices.Compact(each.sameHolder)
 	}
 	return r
 }
@@ -81,7 +89,7 @@ func byAge(a, b *rank) int {
 
 func (r *rank) outranks(other *rank) bool {
 	older := r.before && r.created <= other.created || surelyBefore(r.created, other.created)
-	return r.created != 0 && older && !other.neverJunior && !r.sharesHolder(other)
+	return r.created != 0 && older && !other.neverJunior
 }
 
 func (r *rank) sharesHolder(other *rank) bool {
@@ -131,8 +139,11 @@ func (r *Ranks) Created(label string) string {
 	return time.Unix(found.created, 0).UTC().Format(layout)
 }
 
-// OneHolder reports whether two look-alikes are known to have the same holder.
+// SameHolder returns, in order, the look-alikes of a label that have its holder.
 // The ranks may be nil.
-func (r *Ranks) OneHolder(a, b string) bool {
-	return r != nil && r.of[a] != nil && r.of[b] != nil && r.of[a].sharesHolder(r.of[b])
+func (r *Ranks) SameHolder(label string) []string {
+	if r == nil || r.of[label] == nil {
+		return nil
+	}
+	return r.of[label].sameHolder
 }
