@@ -157,7 +157,7 @@ func TestTheDnstapSocketAtStartAndStop(t *testing.T) {
 func dnstapExample(t *testing.T, name, socket, dir string, server, backend rig.Peer) string {
 	t.Helper()
 	text := strings.NewReplacer(
-		"/run/coredns-idnpolicy/dnstap.sock", socket, ":5300 {", ":{port} {", "127.0.0.1:9153", "{metrics}",
+		"/run/coredns/dnstap.sock", socket, ":5300 {", ":{port} {", "127.0.0.1:9153", "{metrics}",
 		"192.0.2.4@53", "127.0.0.1@"+server.Port, "port 53 { 192.0.2.4;", "port "+server.Port+" { 127.0.0.1;",
 		"192.0.2.4:53", server.Address, "192.0.2.5:53", backend.Address,
 	).Replace(readProjectFile(t, "example/dnstap/"+name))
