@@ -103,7 +103,7 @@ func TestReplayOfFilesThatCannotBeRead(t *testing.T) {
 	good, empty := file(t, "किताब.भारत A\n"), file(t, "")
 	for _, tc := range []struct{ args, stdout, stderr string }{
 		{empty, "", empty + ": is empty; expected pcap"},
-		{file(t, replayRegistry), "", "has no DNS query (skipped 3 lines, first line 1: "},
+		{file(t, replayRegistry), "", "has no DNS query: it is text, with 3 lines; skipped 3 lines"},
 		{empty + " " + empty, "", "no file could be read"},
 		{good + " " + empty + " " + good, "2  in all", "1 file could not be read; the results cover only the others"},
 		{good + " " + good + "-missing", "", "no such file"},

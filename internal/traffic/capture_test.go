@@ -20,15 +20,20 @@ var links = map[string]struct {
 	link   layers.LinkType
 	header string
 }{
-	"Ethernet":         {layers.LinkTypeEthernet, "dddddd" + "ssssss" + "TT"},
-	"VLAN":             {layers.LinkTypeEthernet, "dddddd" + "ssssss" + "\x81\x00\x00\x07" + "TT"},
-	"two VLANs":        {layers.LinkTypeEthernet, "dddddd" + "ssssss" + "\x88\xA8\x00\x07\x81\x00\x00\x08" + "TT"},
-	"cooked":           {layers.LinkTypeLinuxSLL, "\x00\x00\x00\x01\x00\x06" + "ssssss\x00\x00" + "TT"},
-	"cooked with VLAN": {layers.LinkTypeLinuxSLL, "\x00\x00\x00\x01\x00\x06" + "ssssss\x00\x00" + "\x81\x00\x00\x07" + "TT"},
-	"cooked v2":        {layers.LinkTypeLinuxSLL2, "TT" + "\x00\x00\x00\x00\x00\x02\x00\x01\x00\x06" + "ssssss\x00\x00"},
-	"BSD loopback":     {layers.LinkTypeNull, "\x02\x00\x00\x00"},
-	"OpenBSD loopback": {layers.LinkTypeLoop, "\x00\x00\x00\x02"},
-	"raw":              {raw, ""},
+	"Ethernet":                     {layers.LinkTypeEthernet, "dddddd" + "ssssss" + "TT"},
+	"VLAN":                         {layers.LinkTypeEthernet, "dddddd" + "ssssss" + "\x81\x00\x00\x07" + "TT"},
+	"two VLANs":                    {layers.LinkTypeEthernet, "dddddd" + "ssssss" + "\x88\xA8\x00\x07\x81\x00\x00\x08" + "TT"},
+	"cooked":                       {layers.LinkTypeLinuxSLL, "\x00\x00\x00\x01\x00\x06" + "ssssss\x00\x00" + "TT"},
+	"cooked with VLAN":             {layers.LinkTypeLinuxSLL, "\x00\x00\x00\x01\x00\x06" + "ssssss\x00\x00" + "\x81\x00\x00\x07" + "TT"},
+	"cooked v2":                    {layers.LinkTypeLinuxSLL2, "TT" + "\x00\x00\x00\x00\x00\x02\x00\x01\x00\x06" + "ssssss\x00\x00"},
+	"BSD loopback":                 {layers.LinkTypeNull, "\x02\x00\x00\x00"},
+	"OpenBSD loopback":             {layers.LinkTypeLoop, "\x00\x00\x00\x02"},
+	"old QinQ":                     {layers.LinkTypeEthernet, "dddddd" + "ssssss" + "\x91\x00\x00\x07" + "TT"},
+	"MPLS":                         {layers.LinkTypeEthernet, "dddddd" + "ssssss" + "\x88\x47" + "\x00\x10\x00\x40" + "\x00\x20\x01\x40"},
+	"cooked, in an IPv6 tunnel":    {layers.LinkTypeLinuxSLL, "\x00\x00\x03\x01\x00\x10" + "ssssssss" + "TT"},
+	"cooked v2, in an IPv6 tunnel": {layers.LinkTypeLinuxSLL2, "TT" + "\x00\x00\x00\x00\x00\x02\x03\x01\x00\x10" + "ssssssss"},
+	"cooked v2, in a GRE tunnel":   {layers.LinkTypeLinuxSLL2, "TT" + "\x00\x00\x00\x00\x00\x02\x03\x0A\x00\x04" + "ssss\x00\x00\x00\x00"},
+	"raw":                          {raw, ""},
 }
 
 func framed(header string, ip []byte) []byte {
@@ -72,32 +77,40 @@ func TestPacketsThatAreNoQueries(t *testing.T) {
 		frame []byte
 		want  skips
 	}{
-		"ARP":             {[]byte("ddddddssssss\x08\x06 who has"), nil},
-		"ICMP quoting it": {framed(ethernet, ipPacket(client4, layers.IPProtocolICMPv4, append(make([]byte, 8), udp(client4, query("x."))...))), nil},
-		"a tunnel":        {framed(ethernet, ipPacket(client4, layers.IPProtocolGRE, make([]byte, 40))), skips{causeProtocol: 1}},
-		"MPLS":            {[]byte("ddddddssssss\x88\x47 a label"), skips{causeProtocol: 1}},
-		"other UDP":       {framed(ethernet, udp(client4, []byte("M-SEARCH * HTTP/1.1"))), skips{causeNotDNS: 1}},
-		"empty UDP":       {framed(ethernet, udp(client4, nil)), skips{causeNotDNS: 1}},
-		"two questions":   {framed(ethernet, udp(client4, must(twoQuestions.Pack()))), skips{causeNotDNS: 1}},
-		"a pointer loop":  {framed(ethernet, udp(client4, append(query("x.")[:headerSize], 0xC0, headerSize, 0, 1, 0, 1))), skips{causeNotDNS: 1}},
-		"half a header":   {framed(ethernet, udp(client6, query("x."))[:30]), skips{causeBadPacket: 1}},
+		"ARP":                 {[]byte("ddddddssssss\x08\x06 who has"), nil},
+		"ICMP quoting it":     {framed(ethernet, ipPacket(client4, layers.IPProtocolICMPv4, append(make([]byte, 8), udp(client4, query("x."))...))), nil},
+		"IPsec":               {framed(ethernet, ipPacket(client4, layers.IPProtocolESP, make([]byte, 40))), skips{notIP("IPSecESP"): 1}},
+		"an unknown protocol": {framed(ethernet, ipPacket(client6, 253, make([]byte, 40))), skips{notIP("IP protocol 253"): 1}},
+		"an unknown type":     {[]byte("ddddddssssss\x88\xB5 data"), skips{notIP("Ethernet type 0x88b5"): 1}},
+		"endless tags":        {[]byte("ddddddssssss" + strings.Repeat("\x81\x00\x00\x07", 100)), skips{causeBadPacket: 1}},
+		"other UDP":           {framed(ethernet, udp(client4, []byte("M-SEARCH * HTTP/1.1"))), skips{causeNotDNS: 1}},
+		"empty UDP":           {framed(ethernet, udp(client4, nil)), skips{causeNotDNS: 1}},
+		"two questions":       {framed(ethernet, udp(client4, must(twoQuestions.Pack()))), skips{causeNotDNS: 1}},
+		"a pointer loop":      {framed(ethernet, udp(client4, append(query("x.")[:headerSize], 0xC0, headerSize, 0, 1, 0, 1))), skips{causeNotDNS: 1}},
+		"half a header":       {framed(ethernet, udp(client6, query("x."))[:30]), skips{causeBadPacket: 1}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			expect(t, pcap(layers.LinkTypeEthernet, tc.frame, framed(ethernet, udp(client4, query("a.")))), tc.want, "a.")
 		})
 	}
-	expect(t, pcap(layers.LinkTypeIEEE802_11, udp(client4, query("a."))), skips{causeLinkType: 1})
+	expect(t, pcap(147, udp(client4, query("a."))), skips{"no IP packet was found in link type 147; capture on Ethernet, or with tcpdump -i any": 1})
 }
 
-func TestAFragmentedQueryCountsOnce(t *testing.T) {
-	first4, later4 := udp(client4, query("a.")), udp(client4, query("x."))
-	first4[6], later4[7] = 0x20, 3
-	fragment := func(offset byte, name string) []byte {
-		return ipPacket(client6, layers.IPProtocolIPv6Destination, slices.Concat(
-			[]byte{byte(layers.IPProtocolIPv6Fragment), 1}, make([]byte, 14),
-			[]byte{byte(layers.IPProtocolUDP), 0, 0, offset<<3 | 1, 0, 0, 0, 9}, datagram(query(name))))
+func TestALengthLeftForTheNetworkCard(t *testing.T) {
+	in4, in6 := udp(client4, query("a.")), udp(client6, query("b."))
+	clear(in4[2:4])
+	clear(in6[4:6])
+	expect(t, pcap(raw, in4, in6), nil, "a.", "b.")
+}
+
+func TestTheListOfCausesIsBounded(t *testing.T) {
+	var frames [][]byte
+	for i := range 200 {
+		frames = append(frames, append([]byte("ddddddssssss\xF0"), byte(i), 0))
 	}
-	expect(t, pcap(raw, first4, later4, fragment(0, "b."), fragment(3, "x.")), nil, "a.", "b.")
+	if _, result, _ := readAll(pcap(layers.LinkTypeEthernet, frames...)); len(result.Skips) != maxCauses+1 || result.Skipped() != len(frames) {
+		t.Errorf("got %v", result.Skips)
+	}
 }
 
 func TestAPacketOnTwoInterfacesCountsOnce(t *testing.T) {
@@ -127,7 +140,7 @@ func TestAFileCutAnywhereKeepsItsWholePackets(t *testing.T) {
 		}
 		expect(t, slices.Concat(whole, container(layers.LinkTypeNull, framed("\x02\x00\x00\x00", a))), nil, "a.", "b.", "a.")
 		zipped := gzipped(whole)
-		expect(t, zipped[:len(zipped)-4], skips{causeCutShort: 1}, "a.", "b.")
+		expect(t, zipped[:len(zipped)-4], skips{"the rest of the file cannot be read: the gzip data stops early, so the file is incomplete": 1}, "a.", "b.")
 	}
 }
 

@@ -10,34 +10,34 @@ import (
 // "tcpdump -i any" does on a bond, a bridge or a VLAN. A client that asks again
 // does so much later, and on the same interface.
 type copies struct {
-	recent [16]sighting
+	recent [16]recentDatagram
 	next   int
-	// firstDevice and several spare a capture of one interface the search.
+	// several is set once a device other than firstDevice is seen. Until then, no search is needed.
 	firstDevice uint32
 	several     bool
 }
 
-type sighting struct {
+type recentDatagram struct {
 	device uint32
 	source netip.Addr
 	time   time.Time
 	start  []byte
 }
 
-func (c *copies) isCopy(f *frame, p *packet) bool {
+func (c *copies) isCopy(p *packet, datagram []byte) bool {
 	const window = 10 * time.Millisecond
-	start := p.payload[:min(len(p.payload), questionEnd)]
+	start := datagram[:min(len(datagram), questionEnd)]
 	if c.next == 0 {
-		c.firstDevice = f.device
+		c.firstDevice = p.device
 	}
-	c.several = c.several || f.device != c.firstDevice
+	c.several = c.several || p.device != c.firstDevice
 	for i := 0; c.several && i < len(c.recent); i++ {
-		if s := &c.recent[i]; s.device != f.device && s.source == p.source && bytes.Equal(s.start, start) && f.time.Sub(s.time).Abs() < window {
+		if s := &c.recent[i]; s.device != p.device && s.source == p.source && bytes.Equal(s.start, start) && p.time.Sub(s.time).Abs() < window {
 			return true
 		}
 	}
 	s := &c.recent[c.next%len(c.recent)]
-	s.device, s.source, s.time, s.start = f.device, p.source, f.time, append(s.start[:0], start...)
+	s.device, s.source, s.time, s.start = p.device, p.source, p.time, append(s.start[:0], start...)
 	c.next++
 	return false
 }

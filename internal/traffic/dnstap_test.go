@@ -8,6 +8,8 @@ import (
 	dnstap "github.com/dnstap/golang-dnstap"
 	"github.com/miekg/dns"
 	"google.golang.org/protobuf/proto"
+
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
 )
 
 func tapped(kind dnstap.Message_Type, message []byte) []byte {
@@ -51,4 +53,19 @@ func TestDnstapThatIsDamagedCutOrJoined(t *testing.T) {
 	for end := len(tapFile(a)) - stopFrame + 1; end < len(unfinished); end++ {
 		expect(t, whole[:end], skips{causeCutShort: 1}, "a.")
 	}
+}
+
+func BenchmarkDnstapMessage(b *testing.B) {
+	frame := testenv.DnstapQuery(b, "xn--11b4aya5ed.xn--h2brj9c.")
+	b.Run("protowire", func(b *testing.B) {
+		for b.Loop() {
+			new(dnstapMessage).decode(frame)
+		}
+	})
+	b.Run("proto.Unmarshal", func(b *testing.B) {
+		var tap dnstap.Dnstap
+		for b.Loop() {
+			check(proto.Unmarshal(frame, &tap))
+		}
+	})
 }

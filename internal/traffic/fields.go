@@ -50,11 +50,17 @@ func parseClient(text string) netip.Addr {
 	return address.WithZone("").Unmap()
 }
 
-// leadingTime reads the time that BIND, syslog, journalctl or a container's
+// leadingTime reads the time that a name server, syslog, journalctl or a container's
 // runtime put at the start of a line. It is zero if there is none, or no year.
 // A time with no zone is taken as it is written, as if in UTC.
 func leadingTime(line string) time.Time {
 	first, rest, _ := strings.Cut(line, " ")
+	if epoch, ok := strings.CutPrefix(first, "["); ok {
+		digits, _, _ := strings.Cut(strings.TrimSuffix(epoch, "]"), ".")
+		if seconds, err := strconv.ParseUint(digits, 10, 32); err == nil && len(digits) == len("1000000000") {
+			return time.Unix(int64(seconds), 0).UTC()
+		}
+	}
 	if first == "" || first[0] < '0' || first[0] > '9' {
 		return time.Time{}
 	}

@@ -46,7 +46,7 @@ func ReadDnstapSender(conn io.ReadWriter, visit func(Query), skip func(cause str
 
 // readDnstap reads a dnstap file, or several that were joined end to end.
 func readDnstap(in *bufio.Reader, out *recorder) {
-	out.unit = "message"
+	out.format, out.unit = "dnstap", "message"
 	for {
 		err := readFrames(in, io.Discard, out)
 		if errors.Is(err, errLongFrame) {

@@ -131,6 +131,14 @@ func readAll(file []byte) (queries []Query, result Result, err error) {
 // skips counts by cause.
 type skips = map[string]int
 
+func skipsOf(result Result) skips {
+	counts := skips{}
+	for _, skip := range result.Skips {
+		counts[skip.Cause] = skip.Count
+	}
+	return counts
+}
+
 type failer interface {
 	Helper()
 	Errorf(format string, args ...any)
@@ -143,10 +151,7 @@ func expect(t failer, file []byte, wantSkips skips, wantNames ...string) {
 	for _, q := range queries {
 		names = append(names, q.Name)
 	}
-	gotSkips := skips{}
-	for _, skip := range result.Skips {
-		gotSkips[skip.Cause] = skip.Count
-	}
+	gotSkips := skipsOf(result)
 	if !slices.Equal(names, wantNames) || !maps.Equal(gotSkips, wantSkips) || (err != nil) != (len(wantNames) == 0) {
 		t.Errorf("got %q, %v, %v\nwant %q, %v", names, gotSkips, err, wantNames, wantSkips)
 	}

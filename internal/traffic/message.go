@@ -38,15 +38,15 @@ func isDNSHeader(message []byte) bool {
 	}
 }
 
-// An envelope is what a recorder knows about a message, apart from its octets.
-type envelope struct {
+// An origin says who sent a message, and when.
+type origin struct {
 	client netip.Addr
 	time   time.Time
 }
 
 // readMessage records the query in a DNS message. Only the start of the message
 // is needed. If that cannot be read, it is skipped for the given cause.
-func readMessage(message []byte, from envelope, cause string, out *recorder) {
+func readMessage(message []byte, from origin, cause string, out *recorder) {
 	if !isDNSHeader(message) {
 		if len(message) >= headerSize {
 			cause = causeNotDNS
@@ -55,7 +55,7 @@ func readMessage(message []byte, from envelope, cause string, out *recorder) {
 		return
 	}
 	if isResponse(message) {
-		out.others++
+		out.others[responses]++
 		return
 	}
 	name, end, err := dns.UnpackDomainName(message, headerSize)

@@ -37,7 +37,7 @@ func pcapByteOrder(start []byte) binary.ByteOrder {
 // readPcap reads a pcap file, or several that were joined end to end. Given a
 // bufio.Reader, pcapgo adds no buffer of its own, so both can read from in.
 func readPcap(in *bufio.Reader, out *recorder) {
-	capture := newCapture(out)
+	capture := newCapture("pcap", out)
 	defer capture.finish()
 	var file *pcapgo.Reader
 	var order binary.ByteOrder
@@ -58,7 +58,7 @@ func readPcap(in *bufio.Reader, out *recorder) {
 			out.stop(err)
 			return
 		}
-		if !hasSoundLengths(next, order) {
+		if !hasPossibleLengths(next, order) {
 			if !seekRecord(in, order, last) {
 				out.stop(errDamaged)
 				return
@@ -77,14 +77,14 @@ func readPcap(in *bufio.Reader, out *recorder) {
 			return
 		}
 		last = info.Timestamp
-		capture.read(frame{link: file.LinkType(), data: data, snapped: info.CaptureLength < info.Length, time: last})
+		capture.read(file.LinkType(), data, &info)
 	}
 }
 
 func readPcapng(in *bufio.Reader, out *recorder) {
 	// pcapgo keeps as much as a block's length says, and a damaged one can say 4 GiB.
 	const maxBlocks = 16 << 20
-	capture := newCapture(out)
+	capture := newCapture("pcapng", out)
 	defer capture.finish()
 	limited := &io.LimitedReader{R: in, N: maxBlocks}
 	file, err := pcapgo.NewNgReader(limited, pcapgo.NgReaderOptions{WantMixedLinkType: true, SkipUnknownVersion: true})
@@ -99,7 +99,7 @@ func readPcapng(in *bufio.Reader, out *recorder) {
 			err = errors.New("a block is over the limit of 16 MiB")
 		}
 		if errors.Is(err, io.EOF) {
-			// pcapgo also says EOF for a gzip file that is cut between two blocks.
+			// pcapgo also says EOF for a compressed file that is cut between two blocks.
 			if _, err = in.Peek(1); errors.Is(err, io.EOF) {
 				return
 			}
@@ -111,6 +111,6 @@ func readPcapng(in *bufio.Reader, out *recorder) {
 		}
 		limited.N = maxBlocks
 		link, _ := info.AncillaryData[0].(layers.LinkType)
-		capture.read(frame{link: link, device: uint32(info.InterfaceIndex), data: data, snapped: info.CaptureLength < info.Length, time: info.Timestamp})
+		capture.read(link, data, &info)
 	}
 }

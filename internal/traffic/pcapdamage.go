@@ -6,7 +6,7 @@ import (
 	"time"
 )
 
-func hasSoundLengths(record []byte, order binary.ByteOrder) bool {
+func hasPossibleLengths(record []byte, order binary.ByteOrder) bool {
 	captured, sent := order.Uint32(record[8:]), order.Uint32(record[12:])
 	return 0 < captured && captured <= sent && captured <= maxPacket
 }
@@ -17,11 +17,11 @@ func recordTime(record []byte, order binary.ByteOrder) int64 { return int64(orde
 // captured within a day of the given second.
 func looksLikeRecord(data []byte, order binary.ByteOrder, near int64) bool {
 	const day = 24 * 60 * 60
-	return len(data) >= pcapRecordHeader && hasSoundLengths(data, order) && order.Uint32(data[12:]) <= maxPacket &&
+	return len(data) >= pcapRecordHeader && hasPossibleLengths(data, order) && order.Uint32(data[12:]) <= maxPacket &&
 		max(recordTime(data, order)-near, near-recordTime(data, order)) < day
 }
 
-// peekRecord returns the next record, which must have sound lengths, with the header
+// peekRecord returns the next record, which must have possible lengths, with the header
 // that follows it. It returns less if the file or the buffer ends first.
 func peekRecord(in *bufio.Reader, order binary.ByteOrder) (data []byte, recordSize int) {
 	header, _ := in.Peek(pcapRecordHeader)
@@ -30,7 +30,7 @@ func peekRecord(in *bufio.Reader, order binary.ByteOrder) (data []byte, recordSi
 	return data, recordSize
 }
 
-// hasSuccessor takes the results of peekRecord.
+// hasSuccessor reports whether another record starts where this one ends. It takes the results of peekRecord.
 func hasSuccessor(data []byte, recordSize int, order binary.ByteOrder) bool {
 	return len(data) > recordSize && looksLikeRecord(data[recordSize:], order, recordTime(data, order))
 }

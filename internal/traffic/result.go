@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strings"
 )
 
 // A Result says how much of a file was read.
@@ -42,21 +41,26 @@ func (s Skip) String() string {
 	return fmt.Sprintf("skipped %d %ss, first %s %d: %s", s.Count, s.Unit, s.Unit, s.First, s.Cause)
 }
 
-// The causes. They are few and fixed, so that no file can make their list grow.
+// maxCauses bounds the list of skips, since a cause may name a protocol's number.
+const maxCauses = 30
+
 const (
-	causeCutShort     = "the file ends in the middle of it"
-	causeDamaged      = "the file is damaged here"
-	causeLinkType     = "the link type is not Ethernet, Linux cooked, raw IP or loopback"
-	causeProtocol     = "not UDP or TCP over IP"
-	causeBadPacket    = "the IP, UDP or TCP header is damaged"
-	causeSnapped      = "cut off before the end of the name; capture whole packets, with tcpdump -s 0"
-	causeNotDNS       = "not a DNS message with one question"
-	causeMissingPart  = "a part of the TCP stream is not in the capture"
-	causeNotDnstap    = "not a dnstap message"
-	causeLongFrame    = "over the limit of 192 KiB a frame"
-	causeNoDNSMessage = `the query itself was not recorded; in CoreDNS, add "full" to the dnstap line`
-	causeNotAQuery    = "not a query in a known format"
-	causeLongLine     = "over the limit of 64 KiB a line"
+	causeCutShort        = "the file ends in the middle of it"
+	causeDamaged         = "the file is damaged here"
+	causeBadPacket       = "a header of the packet is damaged"
+	causeSnapped         = "cut off before the end of the name; capture whole packets, with tcpdump -s 0"
+	causeNotDNS          = "not a DNS message with one question"
+	causeMissingPart     = "a part of the TCP stream is not in the capture"
+	causeMissingFragment = "the name goes on in an IP fragment that is not in the capture; a filter for a port leaves those out"
+	causeNotDnstap       = "not a dnstap message"
+	causeLongFrame       = "over the limit of 192 KiB a frame"
+	causeNoDNSMessage    = `the query itself was not recorded; in CoreDNS, add "full" to the dnstap line`
+	causeNotAQuery       = "not a query in a known format"
+	causeLongLine        = "over the limit of 64 KiB a line"
+	causeLostName        = `Unbound has logged "?" or "&" in place of a part of the name`
+	causeLostLine        = "it repeats a line of an earlier file; join the files with cat"
+	causeRepeats         = "it is repeated more than 1,000,000 times"
+	causeOthers          = "other causes"
 )
 
 var errDamaged = errors.New(causeDamaged)
@@ -70,8 +74,10 @@ type recorder struct {
 	// unit and position say where the reader is.
 	unit     string
 	position int
-	// others counts responses, and queries that the server itself sent.
-	others int
+
+	// These describe a file that has no query.
+	format, unknownLine string
+	others              [otherKinds]int
 }
 
 func (r *recorder) query(q Query) {
@@ -85,6 +91,10 @@ func (r *recorder) skip(cause string) {
 		return
 	}
 	i := slices.IndexFunc(r.Skips, func(s Skip) bool { return s.Cause == cause })
+	if i < 0 && len(r.Skips) >= maxCauses && cause != causeOthers {
+		r.skip(causeOthers)
+		return
+	}
 	if i < 0 {
 		i = len(r.Skips)
 		r.Skips = append(r.Skips, Skip{Cause: cause, Unit: r.unit, First: r.position})
@@ -100,18 +110,4 @@ func (r *recorder) stop(err error) {
 	}
 	r.Unfinished = true
 	r.skip(fmt.Sprintf("the rest of the file cannot be read: %v", err))
-}
-
-func (r *recorder) noQueries() error {
-	var found []string
-	if r.others > 0 {
-		found = append(found, "it has only responses or the server's own queries, so record the queries from clients too")
-	}
-	for _, skip := range r.Skips {
-		found = append(found, skip.String())
-	}
-	if len(found) == 0 {
-		return errors.New("has no DNS query; " + expected)
-	}
-	return fmt.Errorf("has no DNS query (%s); %s", strings.Join(found, "; "), expected)
 }

@@ -6,7 +6,7 @@ const lengthSize = 2
 // A splitter cuts a TCP stream into DNS messages. It keeps only the start of
 // each. When it loses its place, it tries again at the start of the next segment.
 type splitter struct {
-	from envelope
+	from origin
 	// start holds the length and the first octets of the message being read.
 	start []byte
 	// unwanted is how many octets are left of a message whose start was read.
@@ -34,13 +34,13 @@ func (s *splitter) write(data []byte, out *recorder) {
 			s.start = s.start[:0]
 			return
 		case len(s.start) == s.wanted():
-			s.abandon(causeNotDNS, out)
+			s.finishMessage(causeNotDNS, out)
 		}
 	}
 }
 
-// abandon reads what there is of the current message, and waits for no more of it.
-func (s *splitter) abandon(ifUnreadable string, out *recorder) {
+// finishMessage reads what there is of the current message, and waits for no more of it.
+func (s *splitter) finishMessage(ifUnreadable string, out *recorder) {
 	switch {
 	case len(s.start) >= lengthSize:
 		readMessage(s.start[lengthSize:], s.from, ifUnreadable, out)
@@ -51,9 +51,9 @@ func (s *splitter) abandon(ifUnreadable string, out *recorder) {
 	s.start = s.start[:0]
 }
 
-// lose passes over octets that are not in the capture.
-func (s *splitter) lose(octets int, cause string, out *recorder) {
-	s.abandon(cause, out)
+// skipMissing passes over octets that are not in the capture.
+func (s *splitter) skipMissing(octets int, cause string, out *recorder) {
+	s.finishMessage(cause, out)
 	if octets > s.unwanted {
 		out.skip(cause) // they held the start of at least one more message
 	}

@@ -51,7 +51,7 @@ func (s *stream) consumeWaiting(out *recorder) {
 func (s *stream) consume(seg segment, out *recorder) {
 	ahead := s.ahead(seg)
 	if ahead > 0 {
-		s.messages.lose(ahead, causeMissingPart, out)
+		s.messages.skipMissing(ahead, causeMissingPart, out)
 	}
 	repeated := max(-ahead, 0)
 	if repeated >= seg.size {
@@ -60,7 +60,7 @@ func (s *stream) consume(seg segment, out *recorder) {
 	s.messages.from.time = seg.time
 	s.messages.write(seg.data[min(repeated, len(seg.data)):], out)
 	if snapped := seg.size - max(repeated, len(seg.data)); snapped > 0 {
-		s.messages.lose(snapped, causeSnapped, out)
+		s.messages.skipMissing(snapped, causeSnapped, out)
 	}
 	s.next = seg.sequence + uint32(seg.size)
 }
@@ -70,5 +70,5 @@ func (s *stream) drain(out *recorder) {
 	for len(s.waiting) > 0 {
 		s.consumeWaiting(out)
 	}
-	s.messages.abandon(causeMissingPart, out)
+	s.messages.finishMessage(causeMissingPart, out)
 }

@@ -87,15 +87,15 @@ func TestASnappedStreamKeepsItsPlace(t *testing.T) {
 }
 
 func TestAFloodOfConnectionsIsBoundedAndLosesNoQuery(t *testing.T) {
-	const connections = 3 * streamsPerGeneration
+	const connections = 3 * maxRecentStreams
 	out := &recorder{visit: func(Query) {}}
 	all, message, address := newStreams(out), withLengths(padded("a.", 200)), client6
 	for range connections {
 		address = address.Next()
 		d := direction{from: netip.AddrPortFrom(address, 1)}
-		all.read(d, segment{flags: flagSYN})
+		all.read(d, segment{syn: true})
 		all.read(d, segment{sequence: 100, data: message, size: len(message)})
-		if kept := len(all.young) + len(all.old); kept > 2*streamsPerGeneration || all.held > maxHeldOctets+1000 {
+		if kept := len(all.recent) + len(all.older); kept > 2*maxRecentStreams || all.held > maxHeldOctets+1000 {
 			t.Fatalf("it keeps %d streams and %d octets", kept, all.held)
 		}
 	}

@@ -5,22 +5,14 @@ import (
 	"time"
 )
 
-// The flags of a TCP header.
-const (
-	flagFIN = 0x01
-	flagSYN = 0x02
-	flagRST = 0x04
-	flagACK = 0x10
-)
-
 // A direction is one half of a TCP connection.
 type direction struct{ from, to netip.AddrPort }
 
 // A segment is the content of one TCP packet.
 type segment struct {
-	sequence uint32
-	flags    byte
-	data     []byte
+	sequence           uint32
+	syn, ack, fin, rst bool
+	data               []byte
 	// size is how many octets were sent. It is above len(data) in a snapped packet.
 	size int
 	time time.Time
@@ -28,30 +20,34 @@ type segment struct {
 
 // The limits that keep a flood of connections from filling the memory.
 const (
-	streamsPerGeneration = 1 << 15
-	maxHeldOctets        = 8 << 20
+	maxRecentStreams = 1 << 15
+	maxHeldOctets    = 8 << 20
 )
 
 // streams follows the TCP connections that were active last. A closed one is
 // kept too, so that a late retransmission is not taken for a new query.
 type streams struct {
-	out        *recorder
-	young, old map[direction]*stream
+	out *recorder
+	// When recent is full, the streams in older are dropped, and recent takes its place.
+	recent, older map[direction]*stream
 	// held is the memory of all the segments that wait for an earlier one.
 	held int
 }
 
 func newStreams(out *recorder) *streams {
-	return &streams{out: out, young: map[direction]*stream{}, old: map[direction]*stream{}}
+	return &streams{out: out, recent: map[direction]*stream{}, older: map[direction]*stream{}}
 }
 
 func (all *streams) read(d direction, seg segment) {
-	opens, closes := seg.flags&flagSYN != 0, seg.flags&(flagFIN|flagRST) != 0
-	if seg.flags&flagRST != 0 {
-		seg.data, seg.size = nil, 0 // its data is a remark, and no part of the stream
+	opens, closes := seg.syn, seg.fin || seg.rst
+	if seg.rst {
+		seg.data, seg.size = nil, 0 // the data of a reset is an error text, and no part of the stream
 	}
 	if opens {
 		seg.sequence++
+	}
+	if seg.size == 0 {
+		all.out.others[emptySegments]++
 	}
 	if seg.size == 0 && !opens && !closes {
 		return
@@ -65,12 +61,16 @@ func (all *streams) read(d direction, seg segment) {
 		if seg.size == 0 && !opens {
 			return
 		}
-		s = &stream{first: seg.sequence, next: seg.sequence, fromServer: opens && seg.flags&flagACK != 0}
+		s = &stream{first: seg.sequence, next: seg.sequence, fromServer: opens && seg.ack}
 		s.messages.from.client = d.from.Addr()
 		all.keep(d, s)
 	}
 	s.closed = s.closed || closes
-	if seg.size == 0 || s.fromServer {
+	if seg.size == 0 {
+		return
+	}
+	if s.fromServer {
+		all.out.others[serverSegments]++
 		return
 	}
 	before := s.held
@@ -79,30 +79,30 @@ func (all *streams) read(d direction, seg segment) {
 }
 
 func (all *streams) find(d direction) *stream {
-	if s := all.young[d]; s != nil {
+	if s := all.recent[d]; s != nil {
 		return s
 	}
-	s := all.old[d]
+	s := all.older[d]
 	if s != nil {
-		delete(all.old, d)
+		delete(all.older, d)
 		all.keep(d, s)
 	}
 	return s
 }
 
 func (all *streams) keep(d direction, s *stream) {
-	if len(all.young) >= streamsPerGeneration {
-		all.forgetOld()
+	if len(all.recent) >= maxRecentStreams {
+		all.dropOlder()
 	}
-	all.young[d] = s
+	all.recent[d] = s
 }
 
-func (all *streams) forgetOld() {
-	for _, s := range all.old {
+func (all *streams) dropOlder() {
+	for _, s := range all.older {
 		all.drain(s)
 	}
-	clear(all.old)
-	all.young, all.old = all.old, all.young
+	clear(all.older)
+	all.recent, all.older = all.older, all.recent
 }
 
 func (all *streams) drain(s *stream) {
@@ -111,6 +111,6 @@ func (all *streams) drain(s *stream) {
 }
 
 func (all *streams) finish() {
-	all.forgetOld()
-	all.forgetOld()
+	all.dropOlder()
+	all.dropOlder()
 }

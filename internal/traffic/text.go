@@ -10,6 +10,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
 )
 
 const maxLine = 64 << 10
@@ -17,8 +18,10 @@ const maxLine = 64 << 10
 // readText tells the format of each line by itself, so that logs can be joined,
 // and can pass through syslog. Unlike a list of names, a log may have any size.
 func readText(in *bufio.Reader, out *recorder) {
-	out.unit = "line"
+	out.format, out.unit = "text", "line"
 	in = inUTF8(in)
+	// A file may start with the repetition of a line that is in the file before.
+	previous := entry{cause: causeLostLine}
 	for {
 		line, err := nextLine(in)
 		if line == "" && errors.Is(err, io.EOF) {
@@ -27,12 +30,13 @@ func readText(in *bufio.Reader, out *recorder) {
 		out.position++
 		switch {
 		case errors.Is(err, bufio.ErrTooLong):
+			previous = entry{cause: causeLongLine}
 			out.skip(causeLongLine)
 		case err != nil && !errors.Is(err, io.EOF):
 			out.stop(err)
 			return
 		default:
-			readLine(line, out)
+			previous = readLine(line, previous, out)
 		}
 	}
 }
@@ -50,7 +54,7 @@ func inUTF8(in *bufio.Reader) *bufio.Reader {
 	default:
 		return in
 	}
-	return bufio.NewReaderSize(&stickyReader{Reader: unicode.UTF16(order, unicode.UseBOM).NewDecoder().Reader(in)}, bufferSize)
+	return bufio.NewReaderSize(unicode.UTF16(order, unicode.UseBOM).NewDecoder().Reader(in), bufferSize)
 }
 
 // nextLine returns a line without its LF, CRLF or CR. It passes over a line that
@@ -89,19 +93,69 @@ func skipLineEnd(in *bufio.Reader) {
 	}
 }
 
-func readLine(line string, out *recorder) {
+// An entry is what a line says: a query, or a cause to skip the line, or else some other thing.
+type entry struct {
+	query Query
+	cause string
+	other other
+}
+
+// readLine records a line. It takes the entry of the line before, and returns this line's.
+func readLine(line string, previous entry, out *recorder) entry {
 	// A log that was emptied under its writer starts with zeros. DOS tools end with Ctrl-Z.
 	line = dnsname.Trim(strings.Trim(line, "\x00\x1A"))
 	if line == "" || line[0] == '#' || line[0] == ';' {
-		return
+		out.others[comments]++
+		return previous
 	}
-	for _, parse := range [...]func(string) (Query, bool){parseCoreDNSJSON, parseBIND, parseCoreDNS, parseNameAndType} {
-		if q, ok := parse(line); ok {
-			out.query(q)
-			return
+	line, logged := unwrapJSON(line)
+	inner, count := unwrapRepeated(line)
+	e := previous
+	if inner != "" || line == "" {
+		e = parseEntry(inner)
+	} else if repeated := leadingTime(line); !repeated.IsZero() {
+		e.query.Time = repeated
+	}
+	if e.query.Time.IsZero() {
+		e.query.Time = logged
+	}
+
+	switch {
+	case count > maxRepeats:
+		out.skip(causeRepeats)
+	case e.cause != "":
+		if e.cause == causeNotAQuery && out.unknownLine == "" {
+			out.unknownLine = textfile.Quote(line)
+		}
+		out.skip(e.cause)
+	case e.query.Name == "":
+		out.others[e.other]++
+	default:
+		for range count {
+			out.query(e.query)
 		}
 	}
-	if !isCoreDNSMessage(line) {
-		out.skip(causeNotAQuery)
+	return e
+}
+
+func parseEntry(line string) entry {
+	if line == "" {
+		return entry{other: comments}
+	}
+	for _, parse := range [...]func(string) (Query, bool){parseCoreDNSJSON, parseBIND, parseCoreDNS, parseDnsdist, parseNameAndType} {
+		if q, ok := parse(line); ok {
+			return entry{query: q}
+		}
+	}
+	if e, ok := parseUnbound(line); ok {
+		return e
+	}
+	switch {
+	case isDnsdistResponse(line):
+		return entry{other: responses}
+	case isCoreDNSMessage(line):
+		return entry{other: serverMessages}
+	default:
+		return entry{cause: causeNotAQuery}
 	}
 }
