@@ -57,6 +57,30 @@ func checkWritable(directory string) error {
 	return errors.Join(file.Close(), os.Remove(file.Name()))
 }
 
+// checkFile takes a reader's lock, or else a writer's changes could look like damage.
+func checkFile(path string) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	var lock *bbolt.DB
+	err = catchDamage(func() (err error) {
+		lock, err = bbolt.Open(path, 0, &bbolt.Options{ReadOnly: true, Timeout: time.Second})
+		return err
+	})
+	if errors.Is(err, bbolterrors.ErrTimeout) {
+		return err
+	}
+	if err == nil {
+		defer lock.Close()
+	}
+	if err := checkPages(file); err != nil {
+		return fmt.Errorf("%w (%w)", errDamaged, err)
+	}
+	return nil
+}
+
 func (s *Store) open() error {
 	if err := checkFile(s.path); err != nil {
 		return err
