@@ -61,6 +61,13 @@ func (b *block) connect(handlers []plugin.Handler, view string, allZones []strin
 	for _, warning := range orderWarnings(handlers) {
 		log.Warning(warning)
 	}
+	var keepers []*live.Keeper
+	for _, d := range b.directives {
+		keepers = append(keepers, d.keeper)
+	}
+	if err := live.ConnectRelays(keepers, b.neighbors.secondaries); err != nil {
+		return err
+	}
 	for _, d := range b.directives {
 		if err := checkTransfers(d.settings, b.neighbors); err != nil {
 			return err

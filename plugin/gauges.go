@@ -21,10 +21,14 @@ var zoneMetricHelp = map[string]string{
 	"source_serial":               "The serial of the zone that the registered labels come from.",
 	"reload_timestamp_seconds":    "When the registered labels were last loaded, or 0.",
 	"seniority_timestamp_seconds": "When the seniority file in force was written.",
+	"relay_serial":                "The serial that the relay serves.",
 	"reload_failing":              "1 while the zone is judged by old data, because the last attempt to reload failed.",
 	"reload_failures_total":       "Counter of attempts to reload that failed.",
 	"ledger_write_failures_total": "Counter of attempts to save the ledger that failed.",
 }
+
+// unfetchedMetric has a series for each secondary too.
+const unfetchedMetric = "relay_unfetched_seconds"
 
 // A zoneCollector reads the metrics of zones from the running blocks at each
 // scrape. Nothing is stored, so no reload of the Corefile can leave one stale.
@@ -38,6 +42,8 @@ func newZoneCollector(blocks func() []*block) *zoneCollector {
 	for name, help := range zoneMetricHelp {
 		c.descs[name] = prometheus.NewDesc(prometheus.BuildFQName(plugin.Namespace, pluginName, name), help, []string{"zone", "view"}, nil)
 	}
+	c.descs[unfetchedMetric] = prometheus.NewDesc(prometheus.BuildFQName(plugin.Namespace, pluginName, unfetchedMetric),
+		"For how long a secondary has lacked the relay's version, or 0.", []string{"zone", "view", "to"}, nil)
 	return c
 }
 
@@ -100,6 +106,12 @@ func (c *zoneCollector) collectZone(ch chan<- prometheus.Metric, view string, sh
 		if written, found := z.keeper.SeniorityWritten(z.Name); found {
 			send("seniority_timestamp_seconds", prometheus.GaugeValue, float64(written.Unix()))
 			break
+		}
+	}
+	if i := slices.IndexFunc(sharing, func(z zone) bool { return z.Relay != nil && z.Relay.Current() != nil }); i >= 0 {
+		send("relay_serial", prometheus.GaugeValue, float64(sharing[i].Relay.Current().SOA.Serial()))
+		for to, wait := range sharing[i].Relay.Unfetched() {
+			ch <- prometheus.MustNewConstMetric(c.descs[unfetchedMetric], prometheus.GaugeValue, wait.Seconds(), z.Name, view, to.String())
 		}
 	}
 

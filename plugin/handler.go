@@ -33,6 +33,11 @@ func (h *handler) ServeDNS(ctx context.Context, w dns.ResponseWriter, r *dns.Msg
 	if !h.instance.queried.Load() && !h.instance.queried.Swap(true) {
 		go h.process.start(h.instance)
 	}
+	if len(r.Question) > 0 && r.Opcode == dns.OpcodeQuery {
+		if relay := h.relayFor(r.Question[0]); relay != nil {
+			return serveRelay(ctx, relay, w, r)
+		}
+	}
 	switch {
 	case len(r.Question) == 0:
 	case r.Opcode != dns.OpcodeQuery:

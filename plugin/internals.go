@@ -4,10 +4,12 @@ package plugin
 // no interface that tells it. The tests beside it fail if CoreDNS changes.
 
 import (
+	"net/netip"
 	"reflect"
 
 	"github.com/coredns/coredns/plugin"
 	"github.com/coredns/coredns/plugin/pkg/fall"
+	"github.com/coredns/coredns/plugin/transfer"
 	"github.com/coredns/coredns/request"
 	"github.com/miekg/dns"
 )
@@ -58,4 +60,23 @@ func wrappedBy(wrapper reflect.Value) reflect.Value {
 		return wrapper.Field(0)
 	}
 	return reflect.Value{}
+}
+
+// transferTargets returns the "to" and "source" settings that the transfer plugin has for a zone.
+func transferTargets(t *transfer.Transfer, zone string) (to []string, source netip.Addr) {
+	texts := func(list reflect.Value) (texts []string) {
+		for i := range list.Len() {
+			texts = append(texts, list.Index(i).String())
+		}
+		return texts
+	}
+	longest := ""
+	for _, pointer := range reflect.ValueOf(t).Elem().FieldByName("xfrs").Seq2() {
+		setting := pointer.Elem()
+		if match := plugin.Zones(texts(setting.FieldByName("Zones"))).Matches(zone); len(match) > len(longest) {
+			longest, to = match, texts(setting.FieldByName("to"))
+			source, _ = netip.AddrFromSlice(setting.FieldByName("source").Bytes())
+		}
+	}
+	return to, source.Unmap()
 }

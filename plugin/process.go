@@ -30,7 +30,7 @@ type process struct {
 }
 
 func newProcess(metrics prometheus.Registerer) *process {
-	p := &process{store: live.NewStore(log), violations: newViolationCounters(metrics)}
+	p := &process{store: live.NewStore(fieldLogger{log}), violations: newViolationCounters(metrics)}
 	p.dnstap.Store(&dnstapState{})
 	metrics.MustRegister(newZoneCollector(p.runningBlocks), newDnstapCollector(&p.dnstap))
 	return p

@@ -21,7 +21,7 @@ func checkTransfers(s *config.Settings, neighbors chain) error {
 			`If it trusts that address, anyone can read the zone. Write "transfers refuse" to prevent that, or "transfers pass" to turn this warning off`,
 			dnsname.Describe(s.Zones[0]))
 	}
-	if s.Transfers != config.TransfersFilter {
+	if s.Transfers != config.TransfersFilter || s.Relay != "" {
 		return nil
 	}
 	// Of the two ccTLDs that the root implies, one is enough.
@@ -51,7 +51,7 @@ func serveTransfer(ctx context.Context, b *block, next plugin.Handler, w dns.Res
 		return dns.RcodeSuccess, nil
 	case anyHas(inside, config.TransfersFilter):
 		held := &heldTransfer{ResponseWriter: w}
-		rcode, err := plugin.NextOrFailure(pluginName, next, ctx, held, r)
+		rcode, err := plugin.NextOrFailure(pluginName, b.neighbors.forTransfers(next), ctx, held, r)
 		if !plugin.ClientWrite(rcode) || err != nil {
 			return rcode, err
 		}

@@ -59,6 +59,13 @@ func (w *watchedFiles) load(ctx context.Context) error {
 	return nil
 }
 
+// loadLate is the first load in a server that is already up, so that a failure is only reported.
+func (w *watchedFiles) loadLate(ctx context.Context) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.health.report(ctx, w.load(ctx))
+}
+
 // check tries a file that is broken and unchanged about once in each reload interval.
 func (w *watchedFiles) check(ctx context.Context) {
 	w.mu.Lock()

@@ -17,9 +17,9 @@ type follower struct {
 	zones     []*Zone
 	publisher *publisher
 	ledger    *ledgerUse
-	// dated is set if juniors come from the dates in the source.
-	dated bool
-	log   Logger
+	// dated is set if juniors come from the dates in the source, and exported if from a seniority file.
+	dated, exported bool
+	log             Logger
 
 	mu     sync.Mutex
 	health health
@@ -138,7 +138,11 @@ func (f *follower) publish(z *Zone, snapshot Snapshot, change *ledger.Change) {
 	if !f.recorded[z] {
 		change = nil
 	}
-	snapshot.Zone, f.recorded[z] = f.ledger.rank(z, snapshot, change)
+	if z.Relay != nil && f.exported && snapshot.Export == nil {
+		snapshot.Zone = withStoredJuniors(snapshot.Zone, z.Relay)
+	} else {
+		snapshot.Zone, f.recorded[z] = f.ledger.rank(z, snapshot, change)
+	}
 	f.publisher.publish(z, snapshot)
 	logJuniors(f.log, before, snapshot.Zone)
 }

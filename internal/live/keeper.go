@@ -33,8 +33,15 @@ type Keeper struct {
 	ledger    *ledgerUse
 	followers []*follower
 	upstream  *source.Upstream
-	primaries []*source.Primary
+	primaries []notifiable
 	served    []*source.Served
+	// seniorityDue is set if the first load of the seniority file is left to Run.
+	seniorityDue bool
+}
+
+// A notifiable is a source that takes the NOTIFY of a primary.
+type notifiable interface {
+	Notify(zone string, from netip.Addr) (ours bool)
 }
 
 // NewKeeper makes the first load of every file. There is no good data to fall back
@@ -52,8 +59,18 @@ func NewKeeper(s *config.Settings, store *Store, earlier []*Keeper) (*Keeper, er
 	if err := k.allow.load(ctx); err != nil {
 		return nil, s.At(err, "allow_file")
 	}
-	if err := k.seniority.load(ctx); err != nil {
-		return nil, s.At(err, "seniority")
+	if err := k.readKey(); err != nil {
+		return nil, s.At(err, "primary_key")
+	}
+	if s.Relay != "" {
+		if err := k.addRelays(earlier); err != nil {
+			return nil, s.At(err, "relay")
+		}
+	}
+	if k.seniorityDue = k.resumesRelay(); !k.seniorityDue {
+		if err := k.seniority.load(ctx); err != nil {
+			return nil, s.At(err, "seniority")
+		}
 	}
 	if err := k.pause.load(); err != nil {
 		return nil, s.At(err, "pause_file")
@@ -65,10 +82,17 @@ func NewKeeper(s *config.Settings, store *Store, earlier []*Keeper) (*Keeper, er
 	switch {
 	case len(s.Registered) > 0:
 		return k, s.At(k.addLists(ctx), "registered")
-	case len(s.Primaries) > 0:
-		return k, s.At(k.addPrimaries(ctx), "primary_key", "primary")
+	case len(s.Primaries) > 0 && s.Relay == "":
+		return k, s.At(k.addPrimaries(ctx), "primary")
 	}
 	return k, nil
+}
+
+func (k *Keeper) readKey() (err error) {
+	if k.settings.PrimaryKey != "" {
+		k.Key, err = xfr.ReadKey(k.settings.PrimaryKey)
+	}
+	return err
 }
 
 // SeniorityWritten returns when the seniority file in force was written, if there is one.
@@ -85,7 +109,7 @@ func (k *Keeper) Zones() []*Zone { return k.publisher.zones }
 func (k *Keeper) addFollower(from source.Source) *follower {
 	zones := slices.DeleteFunc(slices.Clone(k.Zones()), func(z *Zone) bool { return !slices.Contains(from.Zones(), z.Name) })
 	f := &follower{
-		source: from, zones: zones, publisher: k.publisher, ledger: k.ledger, dated: k.settings.NeedsDates(),
+		source: from, zones: zones, publisher: k.publisher, ledger: k.ledger, dated: k.settings.NeedsDates(), exported: len(k.settings.Seniority) > 0,
 		recorded: map[*Zone]bool{}, log: k.store.log, health: health{log: k.store.log, zones: zones, ofSource: true},
 	}
 	k.followers = append(k.followers, f)
@@ -100,13 +124,7 @@ func (k *Keeper) addLists(ctx context.Context) error {
 }
 
 // addPrimaries asks no primary. It only loads the labels that an earlier Corefile has left.
-func (k *Keeper) addPrimaries(ctx context.Context) (err error) {
-	if k.settings.PrimaryKey != "" {
-		k.Key, err = xfr.ReadKey(k.settings.PrimaryKey)
-		if err != nil {
-			return err
-		}
-	}
+func (k *Keeper) addPrimaries(ctx context.Context) error {
 	k.upstream = k.store.upstream(k.settings.Primaries, k.Key)
 	for _, zone := range k.settings.Zones {
 		primary := source.NewPrimary(zone, k.upstream, k.Key, !k.settings.Implied)
@@ -186,8 +204,11 @@ func (k *Keeper) Run(ctx context.Context) {
 	k.ledger.recording.Store(true)
 	defer k.ledger.recording.Store(false)
 	var running sync.WaitGroup
-	for _, f := range k.followers {
-		running.Go(func() { follow(ctx, f, k.settings.Reload) })
+	for _, z := range k.Zones() {
+		if z.Relay != nil {
+			commits := health{log: k.store.log, zones: []*Zone{z}}
+			running.Go(func() { z.Relay.Run(ctx, func(err error) { commits.report(ctx, err) }) })
+		}
 	}
 	if k.ledger.book != nil {
 		running.Go(func() { k.ledger.keepSaving(ctx) })
@@ -197,6 +218,12 @@ func (k *Keeper) Run(ctx context.Context) {
 	}
 	if len(k.settings.AllowFiles) > 0 {
 		running.Go(func() { every(ctx, min(k.settings.Reload, allowInterval), k.allow.check) })
+	}
+	if k.seniorityDue {
+		k.seniority.loadLate(ctx)
+	}
+	for _, f := range k.followers {
+		running.Go(func() { follow(ctx, f, k.settings.Reload) })
 	}
 	if len(k.settings.Seniority) > 0 {
 		running.Go(func() { every(ctx, k.settings.Reload, k.seniority.check) })

@@ -3,6 +3,7 @@ package live
 import (
 	"context"
 	"fmt"
+	"log/slog"
 	"maps"
 	"math/rand/v2"
 	"path/filepath"
@@ -35,6 +36,8 @@ func (l *testLog) Infof(format string, args ...any) {
 }
 func (l *testLog) Warningf(format string, args ...any) { l.Infof(format, args...) }
 func (l *testLog) Errorf(format string, args ...any)   { l.Infof(format, args...) }
+
+func (l *testLog) Fields(message string, fields ...slog.Attr) { l.Infof("%s %v", message, fields) }
 
 func (l *testLog) count(text string) int {
 	l.mu.Lock()

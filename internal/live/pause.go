@@ -69,7 +69,7 @@ func (p *pauseFile) check(ctx context.Context) {
 
 // signerNote ends a log line about a change that alters what a transfer withholds.
 func signerNote(s *config.Settings) string {
-	if s.Transfers != config.TransfersFilter {
+	if s.Transfers != config.TransfersFilter || s.Relay != "" {
 		return ""
 	}
 	return ". The signer gets this change with the next serial, or when you tell it to transfer the zone again"

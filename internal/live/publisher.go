@@ -82,4 +82,7 @@ func (p *publisher) store(z *Zone, snapshot Snapshot) {
 	zone.ConfiguredZones = judge.ZonesBeneath(z.Name, p.rules.ConfiguredZones)
 	snapshot.Zone = &zone
 	z.current.Store(&snapshot)
+	for _, relay := range z.filteredBy {
+		relay.Wake()
+	}
 }

@@ -5,18 +5,20 @@ import (
 	"maps"
 	"net/netip"
 	"os"
+	"path/filepath"
 	"slices"
 	"sync"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/ledger"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/relay"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/source"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/watch"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/xfr"
 )
 
 // A Store holds what must outlive a reload of the Corefile: the labels from
-// primaries, the open ledgers, the counters, and how each file last looked.
+// primaries, the open ledgers and stores of relays, the counters, and how each file last looked.
 // A process has one. It is safe for concurrent use.
 type Store struct {
 	log   Logger
@@ -25,14 +27,20 @@ type Store struct {
 	mu        sync.Mutex
 	upstreams map[string]*source.Upstream
 	ledgers   map[string]*ledger.Ledger
+	relays    map[relayed]*relay.State
 	stats     map[series]*Stats
 }
 
 type series struct{ zone, view string }
 
+type relayed struct{ directory, zone string }
+
 // NewStore returns an empty store.
 func NewStore(log Logger) *Store {
-	return &Store{log: log, upstreams: map[string]*source.Upstream{}, ledgers: map[string]*ledger.Ledger{}, stats: map[series]*Stats{}}
+	return &Store{
+		log: log, upstreams: map[string]*source.Upstream{}, ledgers: map[string]*ledger.Ledger{},
+		relays: map[relayed]*relay.State{}, stats: map[series]*Stats{},
+	}
 }
 
 // upstream tells primaries apart by the key's name too, since that can pick a view.
@@ -53,9 +61,8 @@ func (s *Store) upstream(addresses []netip.AddrPort, key *xfr.Key) *source.Upstr
 func (s *Store) ledger(path string) (*ledger.Ledger, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	wanted, _ := os.Stat(path)
 	for openPath, book := range s.ledgers {
-		if open, _ := os.Stat(openPath); openPath == path || os.SameFile(open, wanted) {
+		if samePlace(openPath, path) {
 			return book, nil
 		}
 	}
@@ -70,6 +77,28 @@ func (s *Store) ledger(path string) (*ledger.Ledger, error) {
 	return book, nil
 }
 
+// relayState opens the store of a zone once, for the same reason.
+func (s *Store) relayState(directory, zone string) (*relay.State, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for open, state := range s.relays {
+		if open.zone == zone && samePlace(open.directory, directory) {
+			return state, nil
+		}
+	}
+	state, err := relay.Open(directory, zone)
+	if err == nil {
+		s.relays[relayed{directory, zone}] = state
+	}
+	return state, err
+}
+
+func samePlace(path, other string) bool {
+	info, _ := os.Stat(path)
+	otherInfo, _ := os.Stat(other)
+	return filepath.Clean(path) == filepath.Clean(other) || os.SameFile(info, otherInfo)
+}
+
 func (s *Store) statsOf(zone, view string) *Stats {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -80,13 +109,22 @@ func (s *Store) statsOf(zone, view string) *Stats {
 	return s.stats[key]
 }
 
-// KeepOnly closes the ledgers and drops the labels that none of the keepers uses.
+// KeepOnly closes the ledgers and the stores, and drops the labels, that none of the keepers uses.
 func (s *Store) KeepOnly(keepers []*Keeper) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	maps.DeleteFunc(s.upstreams, func(_ string, upstream *source.Upstream) bool {
 		return !slices.ContainsFunc(keepers, func(k *Keeper) bool { return k.upstream == upstream })
 	})
+	for place, state := range s.relays {
+		if slices.ContainsFunc(keepers, func(k *Keeper) bool { return k.usesRelay(state) }) {
+			continue
+		}
+		delete(s.relays, place)
+		if err := state.Close(); err != nil {
+			s.log.Errorf("Closing a relay's store failed: %s", dnsname.Visible(err.Error()))
+		}
+	}
 	for path, book := range s.ledgers {
 		if slices.ContainsFunc(keepers, func(k *Keeper) bool { return k.ledger.book == book }) {
 			continue

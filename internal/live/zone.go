@@ -9,14 +9,11 @@ import (
 	"time"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/relay"
 )
 
-// A Logger takes what the operator should know. CoreDNS's plugin logger is one.
-type Logger interface {
-	Infof(format string, args ...any)
-	Warningf(format string, args ...any)
-	Errorf(format string, args ...any)
-}
+// A Logger takes what the operator should know.
+type Logger = relay.Logger
 
 // A Snapshot is a zone's data at one moment.
 type Snapshot struct {
@@ -33,6 +30,9 @@ type Zone struct {
 	Name string
 	// Stats is set by Keeper.Connect.
 	Stats *Stats
+	// Relay is nil unless the zone is relayed. filteredBy holds the block's relays at or above the zone.
+	Relay      *relay.Relay
+	filteredBy []*relay.Relay
 
 	current atomic.Pointer[Snapshot]
 	awaited atomic.Bool

@@ -36,7 +36,14 @@ func (r *Relay) decide(ctx context.Context) error {
 	filter, surveyed := withhold.NewFilter(r.apex, zones), r.surveyed
 	if matches {
 		err := r.store.View(func(v zonestore.View) (err error) {
-			surveyed, err = r.surveyed.next(ctx, r.apex, zones, v.With(draft), draft, filter)
+			v = v.With(draft)
+			for i, z := range r.within {
+				if z.Relay != r && (z.Relay == nil || z.Relay.holder() != r) {
+					zones[i] = withhold.InRecords(zones[i], r.apex, recordsAround(v, r.apex, z.Name))
+				}
+			}
+			filter = withhold.NewFilter(r.apex, zones)
+			surveyed, err = r.surveyed.next(ctx, r.apex, zones, v, draft, filter)
 			return err
 		})
 		if err != nil {
@@ -48,6 +55,11 @@ func (r *Relay) decide(ctx context.Context) error {
 	decision := decisionOf(selection, zones, previous)
 	if !matches {
 		decision.Juniors = before.Juniors
+	}
+	for _, z := range r.within {
+		if draft != nil {
+			z.Save()
+		}
 	}
 	if err := r.store.Commit(draft, decision); err != nil {
 		return err

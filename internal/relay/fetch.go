@@ -29,6 +29,23 @@ func (r *Relay) Notified() <-chan struct{} { return r.notified }
 // HasRecords reports whether a Fetch of all names needs no primary.
 func (r *Relay) HasRecords() bool { return r.holder() != nil }
 
+// IsPartOfAnother reports whether the zone has no SOA of its own, and goes out in a zone above it.
+func (r *Relay) IsPartOfAnother() bool {
+	if r.Current() != nil || len(r.outer) == 0 {
+		return false
+	}
+	holder := r.holder()
+	return holder != nil && holder != r
+}
+
+// StoredJuniors returns the zone's juniors at the last decision, with their seniors.
+func (r *Relay) StoredJuniors() map[string]string {
+	if holder := r.holder(); holder != nil && holder.Current() != nil {
+		return holder.Current().Juniors[r.apex]
+	}
+	return nil
+}
+
 // holder returns the relay whose records have this zone's names, or nil. A zone that
 // the primary has no SOA for is a part of the one above, unless that delegates it.
 func (r *Relay) holder() *Relay {

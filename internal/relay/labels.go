@@ -21,6 +21,20 @@ func surveyRecord(name string, r zonestore.Record) zonefile.Record {
 	return record
 }
 
+// recordsAround yields the records under the label of apex that holds an inner zone, from the top down.
+func recordsAround(v zonestore.View, apex, zone string) iter.Seq[*zonefile.Record] {
+	return func(yield func(*zonefile.Record) bool) {
+		label, _ := dnsname.LabelUnder(apex, zone)
+		for name, records := range v.Beneath(dnsname.Join(label, apex)) {
+			for _, r := range records {
+				if !yield(new(surveyRecord(name, r))) {
+					return
+				}
+			}
+		}
+	}
+}
+
 func registers(r zonestore.Record) bool { return zonefile.Record{Type: r.Type}.Registers() }
 
 // registered yields the names at or beneath one that make their label a registered one.

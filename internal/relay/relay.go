@@ -42,6 +42,7 @@ type State struct {
 	// open ends when the state is closed, and with it the transfers to secondaries.
 	open  context.Context
 	close context.CancelFunc
+	ran   atomic.Bool
 
 	// fetching is held while a primary is asked. It guards held.
 	fetching sync.Mutex
@@ -64,6 +65,9 @@ func Open(directory, apex string) (*State, error) {
 // Current returns the version that is served, or nil if there is none yet.
 func (s *State) Current() *zonestore.Version { return s.store.Current() }
 
+// HasRun reports whether the state was in use under an earlier Corefile, or is now.
+func (s *State) HasRun() bool { return s.ran.Load() }
+
 // Closing is a context that ends at Close. Whoever calls Transfer must then make it return.
 func (s *State) Closing() context.Context { return s.open }
 
@@ -79,10 +83,18 @@ type Zone struct {
 	Settings *config.Settings
 	// Relay is nil if the zone's names come from another source.
 	Relay *Relay
+	Owner
+}
+
+// An Owner keeps a zone's snapshots.
+type Owner interface {
 	// Snapshot returns how the zone judges now, and the Serial of the last Update that is in that.
-	Snapshot func() (*judge.Zone, *uint32)
+	Snapshot() (*judge.Zone, *uint32)
+	// Save puts on the disk what the owner has learnt from the snapshots. It comes before a
+	// draft is committed, so that no crash leaves a name in the store that a ledger has missed.
+	Save()
 	// Selected is told what each decision withholds.
-	Selected func(apex string, selection *withhold.Selection)
+	Selected(apex string, selection *withhold.Selection)
 }
 
 // A Relay is the source.Source of a zone, and serves it. It lasts for one reading of
@@ -141,6 +153,7 @@ const retryInterval = time.Second
 // Run makes versions and notifies the secondaries until ctx ends. It tells report
 // the outcome of each attempt to make one.
 func (r *Relay) Run(ctx context.Context, report func(error)) {
+	r.ran.Store(true)
 	var notifiers sync.WaitGroup
 	defer notifiers.Wait()
 	var newVersion []wakeup.Signal

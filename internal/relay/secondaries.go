@@ -25,16 +25,16 @@ type Secondaries struct {
 	Source netip.Addr
 }
 
-// Allows reports whether an address may transfer the zone.
-func (r *Relay) Allows(client netip.Addr) bool {
-	return r.secondaries.Anyone || slices.Contains(r.addresses(), client)
+// Add adds a secondary to be notified, unless it is there already.
+func (s *Secondaries) Add(to netip.AddrPort) {
+	if to = netip.AddrPortFrom(to.Addr().Unmap().WithZone(""), to.Port()); !slices.Contains(s.Notified, to) {
+		s.Notified = append(s.Notified, to)
+	}
 }
 
-func (r *Relay) addresses() (addresses []netip.Addr) {
-	for _, to := range r.secondaries.Notified {
-		addresses = append(addresses, to.Addr())
-	}
-	return addresses
+// Allows reports whether an address may transfer the zone.
+func (r *Relay) Allows(client netip.Addr) bool {
+	return r.secondaries.Anyone || slices.ContainsFunc(r.secondaries.Notified, func(to netip.AddrPort) bool { return to.Addr() == client })
 }
 
 // Unfetched returns for how long each secondary has lacked the current version, or 0.
