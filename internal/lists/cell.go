@@ -21,14 +21,15 @@ const (
 func (l likeness) isFullName() bool { return l == asciiName || l == idnName }
 
 func likenessOf(cell string) likeness {
-	// What a code page left of a name marks its column, so that the error is apt.
+	// A name that a wrong encoding has damaged still counts, so that its column is
+	// chosen, and the error then names the encoding.
 	if strings.Contains(cell, "??") {
 		cell = strings.ReplaceAll(cell, "?", "क")
 	}
 	if !isASCIIOrIndic(cell) {
 		cell = misreadUTF8.ReplaceAllString(cell, "क")
 	}
-	entry, err := parseName(cell, notAName)
+	entry, err := parseName(cell, checkCharacters)
 	if err != nil {
 		return unlike
 	}

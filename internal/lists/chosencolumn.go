@@ -108,7 +108,7 @@ func (l *layout) chooseByHeading(heading string, sample []textfile.Line) (found 
 			return true, err
 		}
 		l.delimiter, l.header, l.above, l.columns, l.chosen = delimiter, rows[at], rows[:at], []int{index}, true
-		l.likeness = survey(index, l.header, rows[at+1:], false).usual
+		l.likeness = summarizeColumn(index, l.header, rows[at+1:], false).usual
 		l.keepNamesAbove()
 		return true, nil
 	}
@@ -121,7 +121,7 @@ func (l *layout) chooseByNumber(index int, rows []row) {
 	var data []row
 	if at := findHeader(rows, wide); at >= 0 {
 		l.header, l.above, data = rows[at], rows[:at], rows[at+1:]
-		data = l.lowerHeader(data)
+		data = l.skipTitleAboveHeader(data)
 	} else {
 		// Among rows of several cells, one that has a single cell is a title.
 		at = max(slices.IndexFunc(rows, func(r row) bool { return r.filled() > 1 || !wide || likenessOf(r.cell(index)) > unlike }), 0)
@@ -130,7 +130,7 @@ func (l *layout) chooseByNumber(index int, rows []row) {
 			l.header, l.unsureOfHeader = data[0], true
 		}
 	}
-	l.likeness = survey(index, l.header, data, false).usual
+	l.likeness = summarizeColumn(index, l.header, data, false).usual
 	l.keepNamesAbove()
 }
 

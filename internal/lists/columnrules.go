@@ -2,47 +2,34 @@ package lists
 
 import "slices"
 
-// A columnRule says whether a column could hold the names, given the best usual
-// likeness among all the candidates.
-type columnRule func(c column, best likeness) bool
-
-// columnRules are tried in order. docs/lists.md has them under the same numbers.
-var columnRules = []columnRule{
-	headedDomain,
-	headedFullIDNs,
-	fullIDNs,
+// columnRules find the column of names when the operator has not given it. They are
+// tried in order, and the first that any column passes decides. A column "holds" what
+// at least half of its cells in the sample have, and best is the most that any holds.
+// pickColumns has already left out the columns that cannot be the names.
+var columnRules = []func(c column, best likeness) bool{
+	// It is headed "Domain" or the like.
+	func(c column, _ likeness) bool { return c.heading == sureHeading },
+	// It holds full IDNs, and is headed "Name" or "Label".
+	func(c column, _ likeness) bool { return c.usual == idnName && c.heading > noHeading },
+	// It holds full IDNs. A column that the next rule would take must then agree with it.
+	func(c column, best likeness) bool {
+		return best == idnName && (c.usual == idnName || headedLabel(c, best))
+	},
 	headedLabel,
-	headedNameWithoutRival,
-	headedOrMostLikeNames,
+	// It is headed "Name" and has an IDN, and no column holds IDNs. If one does, "Name"
+	// may be the registrant's.
+	func(c column, best likeness) bool {
+		return c.heading > noHeading && c.best >= idnLabel && best < idnLabel
+	},
+	// It is headed "Name" or "Label", or no column is more like names.
+	func(c column, best likeness) bool { return c.heading > noHeading || c.usual == best && best > unlike },
 }
 
-// 1. Its heading is "Domain" or the like.
-func headedDomain(c column, _ likeness) bool { return c.heading == sureHeading }
-
-// 2. It holds full IDNs, under "Name" or "Label".
-func headedFullIDNs(c column, _ likeness) bool { return c.usual == idnName && c.heading > noHeading }
-
-// 3. It holds full IDNs. A column that rule 4 would take must then agree with it.
-func fullIDNs(c column, best likeness) bool {
-	return best == idnName && (c.usual == idnName || headedLabel(c, best))
-}
-
-// 4. It has an IDN, under "Label".
+// headedLabel passes a column that is headed "Label" and has an IDN.
 func headedLabel(c column, _ likeness) bool { return c.heading == likelyHeading && c.best >= idnLabel }
 
-// 5. It has an IDN, under "Name", and no column is mostly IDNs. If one is, "Name"
-// may be the registrant's.
-func headedNameWithoutRival(c column, best likeness) bool {
-	return c.heading > noHeading && c.best >= idnLabel && best < idnLabel
-}
-
-// 6. It is under "Name" or "Label", or no column is more like names.
-func headedOrMostLikeNames(c column, best likeness) bool {
-	return c.heading > noHeading || c.usual == best && best > unlike
-}
-
-// narrow returns the columns that pass the first rule that any passes.
-func narrow(candidates []column) []column {
+// applyColumnRules returns the columns that pass the first rule that any passes.
+func applyColumnRules(candidates []column) []column {
 	best := unlike
 	for _, c := range candidates {
 		best = max(best, c.usual)
@@ -55,8 +42,8 @@ func narrow(candidates []column) []column {
 	return nil
 }
 
-// breakTie sets aside the columns with blanks, if one without is headed as well as
-// they are. Every row must have a name.
+// breakTie sets aside a column with empty cells if another has none, and has a heading
+// that is at least as good. Every row must have a name.
 func breakTie(tied []column) (kept, setAside []column) {
 	for _, c := range tied {
 		if c.blanks && slices.ContainsFunc(tied, func(other column) bool { return !other.blanks && other.heading >= c.heading }) {

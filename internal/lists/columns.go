@@ -22,8 +22,9 @@ type column struct {
 	blanks bool
 }
 
-// survey looks at one column. Unless the rows differ in their IDNs, none is constant.
-func survey(index int, header row, data []row, rowsDiffer bool) column {
+// summarizeColumn looks at one column. It can count as constant only if rowsDiffer,
+// because in a table of one name every column is.
+func summarizeColumn(index int, header row, data []row, rowsDiffer bool) column {
 	c := column{index: index, heading: headingOf(header.cell(index)), names: true}
 	if len(data) == 0 {
 		return c
@@ -56,8 +57,10 @@ func (r row) differsInNames(other row) bool {
 	return false
 }
 
-// pickColumns finds the columns that could be the names. If it leaves several,
-// they must agree in every row, or the load stops: a wrong guess would be silent.
+// pickColumns finds the columns that could be the names. It leaves out those headed
+// like "Name server", those headed like "Registrant" unless they hold full IDNs, those
+// that are the same in every row, and those of numbers or sentences. If several
+// remain, they must agree in every row, or the load stops: a wrong guess would be silent.
 func (l *layout) pickColumns(data []row) error {
 	width := len(l.header.cells)
 	for _, r := range data {
@@ -66,7 +69,7 @@ func (l *layout) pickColumns(data []row) error {
 	rowsDiffer := slices.ContainsFunc(data, func(r row) bool { return r.differsInNames(data[0]) })
 	var candidates []column
 	for index := range width {
-		c := survey(index, l.header, data, rowsDiffer)
+		c := summarizeColumn(index, l.header, data, rowsDiffer)
 		if c.constant && c.heading == sureHeading && c.best > unlike {
 			return fmt.Errorf("%s is the same in every row, so it may be the zone and not the names; %s", l.describeColumn(index), l.remedy())
 		}
@@ -76,9 +79,9 @@ func (l *layout) pickColumns(data []row) error {
 			candidates = append(candidates, c)
 		}
 	}
-	picked, setAside := breakTie(narrow(candidates))
+	picked, setAside := breakTie(applyColumnRules(candidates))
 	if len(picked) == 0 {
-		// A sure heading over what is no name gets the error that says why.
+		// A column headed "Domain" is taken even so, to get the error that says what is wrong in it.
 		index := slices.IndexFunc(l.header.cells, func(cell string) bool { return headingOf(cell) == sureHeading })
 		if index < 0 || len(data) > 0 && isNumber(data[0].cell(index)) {
 			return errors.New("no column seems to have domain names; " + l.remedy())
@@ -92,7 +95,7 @@ func (l *layout) pickColumns(data []row) error {
 	}
 	for _, c := range setAside {
 		if slices.ContainsFunc(data, func(r row) bool { return l.disagrees(r, c.index) }) {
-			l.rivals = append(l.rivals, c.index)
+			l.passedOver = append(l.passedOver, c.index)
 		}
 	}
 	return nil

@@ -42,7 +42,7 @@ func TestColumnRules(t *testing.T) {
 		"6, tie": {"Name,Other\nक,ख\n", "list:2: " + tie, ""},
 
 		"blanks":                 {"xn--11b.in,क.in,\nxn--21b.in,ख.in,क.in\n", "क.in:1 ख.in:2", "read from column 1, because column 3 has empty cells; to be sure, " + chooseTheColumn},
-		"blanks in a twin":       {"क.in,xn--11b.in\n,shop.in\nख.in,xn--21b.in\n", "क.in:1 shop.in:2 ख.in:3", ""},
+		"blanks in a other":      {"क.in,xn--11b.in\n,shop.in\nख.in,xn--21b.in\n", "क.in:1 shop.in:2 ख.in:3", ""},
 		"blanks in both":         {"क.in,ख.in\n,ग.in\nघ.in,\n", "list:1: " + tie, ""},
 		"blanks under a heading": {"Name,Other\nक,ख\n,ग\nघ,च\n", "list:2: " + tie, ""},
 	})

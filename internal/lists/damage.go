@@ -24,7 +24,7 @@ var misreadUTF8 = func() *regexp.Regexp {
 	return regexp.MustCompile(strings.Join(starts, "|"))
 }()
 
-// isASCIIOrIndic spares nearly every name the search for misreadUTF8.
+// isASCIIOrIndic is a quick test, so that few names need the search for misreadUTF8.
 func isASCIIOrIndic(text string) bool {
 	for _, c := range []byte(text) {
 		if c >= 0xC0 && c != 0xE0 {
@@ -45,8 +45,8 @@ func escapesError(example string) error {
 	return quotingError{fmt.Errorf("its letters are written as escapes, such as %s; export the names again as plain UTF-8", example)}
 }
 
-// damaged finds the traces that a wrong encoding leaves.
-func damaged(text string) error {
+// checkEncoding finds the traces that a wrong encoding leaves.
+func checkEncoding(text string) error {
 	if !isASCIIOrIndic(text) && misreadUTF8.MatchString(text) {
 		return errors.New("it is UTF-8 that was opened in another encoding and saved again; export the names again as UTF-8")
 	}
@@ -63,7 +63,7 @@ func damaged(text string) error {
 	return nil
 }
 
-func whyNoCharacter(text string, r rune) error {
+func characterError(text string, r rune) error {
 	switch found := webEscape.FindString(text); found {
 	case "":
 		return fmt.Errorf("it has %q in it", r)

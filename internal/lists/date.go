@@ -59,12 +59,8 @@ var (
 
 // parseDate reads a cell. A time with no zone is in the given one.
 func parseDate(cell string, zone *time.Location) date {
-	// The usual spellings go the fast way.
-	layout := time.RFC3339
-	if len(cell) == len(time.DateOnly) || len(cell) == len(time.DateTime) {
-		layout = time.DateTime[:len(cell)]
-	}
-	if t, err := time.ParseInLocation(layout, cell, zone); err == nil {
+	// The patterns below are several times slower than package time.
+	if t, err := parseISO(cell, zone); err == nil {
 		return exactly(t)
 	}
 	text := weekday.ReplaceAllString(simplifyDate(cell), "")
@@ -90,6 +86,22 @@ func parseDate(cell string, zone *time.Location) date {
 		return exactly(fromNumber(p[1], p[2], zone).In(zone))
 	}
 	return date{}
+}
+
+// parseISO reads ISO 8601 as databases write it. Package time is fastest with RFC 3339.
+func parseISO(cell string, zone *time.Location) (time.Time, error) {
+	const day = len(time.DateOnly)
+	if len(cell) < len(time.DateTime) || cell[day] != 'T' && cell[day] != ' ' {
+		return time.ParseInLocation(time.DateOnly, cell, zone)
+	}
+	minutes := ""
+	switch offset := strings.TrimLeft(cell[len(time.DateTime):], ".0123456789"); len(offset) {
+	case 0:
+		return time.ParseInLocation(time.DateTime, cell[:day]+" "+cell[day+1:], zone)
+	case len("+00"):
+		minutes = ":00"
+	}
+	return time.ParseInLocation(time.RFC3339, cell[:day]+"T"+cell[day+1:]+minutes, zone)
 }
 
 var beforeDate = regexp.MustCompile(`^(?:before|prior to|pre|<)[-: ]*(.+)$`)

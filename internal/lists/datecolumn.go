@@ -51,7 +51,7 @@ func (t *table) findDateColumn() *dateColumn {
 
 func (t *table) newDateColumn(index int) *dateColumn {
 	heading := t.header.cell(index)
-	c := &dateColumn{table: t, index: index, evidence: heading, evidenceLine: t.header.line}
+	c := &dateColumn{table: t, index: index, days: map[string]date{}, orderCell: heading, orderLine: t.header.line}
 	hints := endsInDateHints.FindStringSubmatch(headingSigns.Replace(headingWord(heading)))
 	c.zone, _ = namedZone(hints[2])
 	if strings.HasPrefix(hints[1], "dd") {
@@ -72,23 +72,26 @@ const (
 )
 
 // A dateColumn gives entries their dates. While a date could be in either order,
-// it holds back that entry and all after it, until some row shows the order.
+// it holds back that entry and all after it, until some row shows the order. That can
+// keep a whole file in memory.
 type dateColumn struct {
 	table *table
 	index int
 	zone  *time.Location
+	// days holds the cells with no time of day that were parsed, since those repeat.
+	days map[string]date
 	// fault is Reader.DateFault. Once it has been told, failed is set.
 	fault  func(error)
 	failed bool
 
 	order order
-	// evidence is the cell that showed the order, and evidenceLine is its line.
-	evidence     string
-	evidenceLine int
+	// orderCell is the cell that showed the order, and orderLine is its line.
+	orderCell string
+	orderLine int
 
 	waiting []waitingEntry
-	// doubt is the cell of the first entry that waits.
-	doubt          string
+	// unclearCell is the cell of the first entry that waits.
+	unclearCell    string
 	notedShortYear bool
 }
 
@@ -103,9 +106,16 @@ type waitingEntry struct {
 
 // parse reads "before" dates only for registrations. An Entry could not mark them.
 func (c *dateColumn) parse(cell string) date {
-	d := parseDate(cell, c.zone)
-	if !d.readable() && c.table.holders != nil {
-		return parseBefore(cell, c.zone)
+	const longestDay, mostDays = len("2 Jan, 2006"), 1 << 15
+	d, known := c.days[cell]
+	if known {
+		return d
+	}
+	if d = parseDate(cell, c.zone); !d.readable() && c.table.private {
+		d = parseBefore(cell, c.zone)
+	}
+	if len(cell) <= longestDay && len(c.days) < mostDays {
+		c.days[strings.Clone(cell)] = d
 	}
 	return d
 }
@@ -117,7 +127,7 @@ func (c *dateColumn) addRow(reg Registration, r row, add func(Registration) erro
 	cell := r.cell(c.index)
 	d := c.parse(cell)
 	if len(c.waiting) == 0 {
-		c.doubt = cell
+		c.unclearCell = cell
 	}
 	c.waiting = append(c.waiting, waitingEntry{reg.Name, reg.Bare, reg.Line, reg.Holder, d})
 	if err := c.learnOrder(d, cell, reg.Place); err != nil {
@@ -130,7 +140,7 @@ func (c *dateColumn) addRow(reg Registration, r row, add func(Registration) erro
 	if c.order == unknownOrder && !c.waiting[0].date.isClear() {
 		return nil
 	}
-	return c.release(add)
+	return c.addWaiting(add)
 }
 
 func (c *dateColumn) learnOrder(d date, cell string, place textfile.Place) error {
@@ -142,16 +152,16 @@ func (c *dateColumn) learnOrder(d date, cell string, place textfile.Place) error
 		shown = monthFirst
 	}
 	if c.order == unknownOrder {
-		c.order, c.evidence, c.evidenceLine = shown, cell, place.Line
+		c.order, c.orderCell, c.orderLine = shown, cell, place.Line
 	}
 	if shown != c.order {
 		return place.Errorf("day and month are in one order in %s, and in the other order in %s on line %d; write the dates as YYYY-MM-DD",
-			c.table.quote(cell, "this date"), c.table.quote(c.evidence, "the cell"), c.evidenceLine)
+			c.table.quote(cell, "this date"), c.table.quote(c.orderCell, "the cell"), c.orderLine)
 	}
 	return nil
 }
 
-func (c *dateColumn) release(add func(Registration) error) error {
+func (c *dateColumn) addWaiting(add func(Registration) error) error {
 	for _, w := range c.waiting {
 		e := Entry{Name: w.name, Bare: w.bare, Place: c.table.lines.Place(w.line), Created: w.date.dayFirst}
 		if c.order == monthFirst {
@@ -175,7 +185,7 @@ func (c *dateColumn) fail(err error, add func(Registration) error) error {
 	for i := range c.waiting {
 		c.waiting[i].date = date{}
 	}
-	return c.release(add)
+	return c.addWaiting(add)
 }
 
 // finish returns an error if the whole file has not shown the order.
@@ -184,5 +194,5 @@ func (c *dateColumn) finish(add func(Registration) error) error {
 		return nil
 	}
 	return c.fail(c.table.lines.Place(c.waiting[0].line).Errorf("day and month cannot be told apart in %s, and no other row shows which comes first; "+
-		"write the dates as YYYY-MM-DD, or add (DD/MM/YYYY) or (MM/DD/YYYY) to their heading", c.table.quote(c.doubt, "this date")), add)
+		"write the dates as YYYY-MM-DD, or add (DD/MM/YYYY) or (MM/DD/YYYY) to their heading", c.table.quote(c.unclearCell, "this date")), add)
 }

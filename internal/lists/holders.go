@@ -6,6 +6,7 @@ import (
 	"hash/maphash"
 	"regexp"
 	"slices"
+	"strings"
 	"unicode"
 	"unicode/utf8"
 
@@ -52,7 +53,7 @@ func (t *table) findHolderColumn() int {
 var (
 	placeholders = map[string]bool{
 		`\n`: true, "null": true, "(null)": true, "<null>": true, "[null]": true, "nil": true, "none": true, "nan": true,
-		"na": true, "n/a": true, "n.a.": true, "<na>": true, "#n/a": true, "#ref!": true, "#value!": true, "0": true, "undefined": true,
+		"na": true, "n/a": true, "n.a.": true, "<na>": true, "0": true, "undefined": true,
 		"unknown": true, "notavailable": true, "notapplicable": true, "private": true, "privacy": true, "hidden": true,
 		"masked": true, "withheld": true, "anonymous": true, "privateperson": true, "registrationprivate": true,
 	}
@@ -61,32 +62,45 @@ var (
 )
 
 func isPlaceholder(key []byte) bool {
-	return placeholders[string(key)] ||
-		!bytes.ContainsFunc(key, func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }) ||
-		slices.ContainsFunc(placeholderParts, func(part []byte) bool { return bytes.Contains(key, part) })
+	// Most holders are IDs, which have too few letters to need the search for parts.
+	const shortestPart = len("redacted")
+	letters, digits := 0, 0
+	for _, r := range string(key) {
+		if '0' <= r && r <= '9' {
+			digits++
+		} else if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			letters++
+		}
+	}
+	return letters+digits == 0 || placeholders[string(key)] ||
+		key[0] == '#' && spreadsheetError.MatchString(strings.ToUpper(string(key))+",") ||
+		letters >= shortestPart && slices.ContainsFunc(placeholderParts, func(part []byte) bool { return bytes.Contains(key, part) })
 }
 
 var holderSeed = maphash.MakeSeed()
 
 // holders hashes the holders of one file, and counts what needs a warning.
 type holders struct {
-	key                    []byte
-	rows                   int
-	placeholders           int
-	firstPlaceholder       textfile.Place
-	commonest              uint64
-	commonestOverAllOthers int
+	key              []byte
+	rows             int
+	placeholders     int
+	firstPlaceholder textfile.Place
+	// commonest is the holder of most rows, if one has a majority. It has at least margin rows.
+	commonest uint64
+	margin    int
 }
 
-// hash must be called once for each row. Case and spaces do not make another holder.
+// hash must be called once for each row. Case, spaces and the width of digits do not make another holder.
 func (h *holders) hash(text string, place textfile.Place) uint64 {
 	h.rows++
 	if !dnsname.IsASCII(text) {
-		text = norm.NFC.String(text)
+		text = norm.NFKC.String(text)
 	}
 	h.key = h.key[:0]
 	for _, r := range text {
-		if !unicode.IsSpace(r) {
+		if ' ' < r && r < 'A' {
+			h.key = append(h.key, byte(r)) // digits are most of an ID
+		} else if !unicode.IsSpace(r) {
 			h.key = utf8.AppendRune(h.key, unicode.ToLower(r))
 		}
 	}
@@ -101,13 +115,13 @@ func (h *holders) hash(text string, place textfile.Place) uint64 {
 	}
 	hash := max(maphash.Bytes(holderSeed, h.key), 1)
 	// This is the majority vote of Boyer and Moore, which needs no table of holders.
-	if h.commonestOverAllOthers == 0 {
+	if h.margin == 0 {
 		h.commonest = hash
 	}
 	if hash == h.commonest {
-		h.commonestOverAllOthers++
+		h.margin++
 	} else {
-		h.commonestOverAllOthers--
+		h.margin--
 	}
 	return hash
 }
@@ -119,7 +133,7 @@ func (h *holders) warn(path string, note func(textfile.Place, string)) {
 	}
 	// A holder with 90% of the rows always passes this test, and one with under 80% never does.
 	const fewestRows = 10
-	if h.rows >= fewestRows && h.commonestOverAllOthers*10 >= h.rows*8 {
+	if h.rows >= fewestRows && h.margin*10 >= h.rows*8 {
 		note(textfile.Place{File: path}, "nearly every name has the same holder, so look-alikes among them are not juniors; "+
 			"check that the file has each name's registrant, and not its registrar or a placeholder")
 	}

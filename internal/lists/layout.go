@@ -19,8 +19,9 @@ type layout struct {
 	likeness likeness
 	// chosen is set if the operator gave the column.
 	chosen bool
-	// rivals have other names than columns, and lost only for having blanks.
-	rivals []int
+	// passedOver holds columns with other names, which were left out only because
+	// they have empty cells.
+	passedOver []int
 	// private is set for a table of registrations. Messages must then quote no cell,
 	// not even a heading, because a wrong guess could put a holder in any place.
 	private bool
@@ -54,7 +55,7 @@ func sampleRows(sample []textfile.Line, delimiter byte) []row {
 
 var delimiters = []byte{noDelimiter, '\t', ';', ',', '|'}
 
-// findDelimiter picks the way of splitting lines that bares the most names.
+// findDelimiter picks the delimiter with which the most lines have a name or a heading.
 func findDelimiter(sample []textfile.Line) byte {
 	best, bestScore := byte(noDelimiter), 0
 	for _, delimiter := range delimiters {
@@ -80,7 +81,7 @@ func (l *layout) guessTable(rows []row) error {
 	data := rows
 	if at := findHeader(rows, wide); at >= 0 {
 		l.header, l.above, data = rows[at], rows[:at], rows[at+1:]
-		data = l.lowerHeader(data)
+		data = l.skipTitleAboveHeader(data)
 	} else if at := slices.IndexFunc(rows, func(r row) bool {
 		return r.likeness() == idnName || r.likeness() > unlike && (r.filled() > 1 || !wide)
 	}); at >= 0 {
@@ -97,10 +98,10 @@ func (l *layout) guessTable(rows []row) error {
 	return nil
 }
 
-// lowerHeader corrects a title, such as "Domains,December", that was taken for the
+// skipTitleAboveHeader corrects a title, such as "Domains,December", that was taken for the
 // header because the real one is in words that we do not know.
 // It returns the rows below the header.
-func (l *layout) lowerHeader(data []row) []row {
+func (l *layout) skipTitleAboveHeader(data []row) []row {
 	if len(data) == 0 || data[0].likeness() == idnName || slices.ContainsFunc(data[0].cells, isNumber) {
 		return data
 	}
@@ -108,7 +109,7 @@ func (l *layout) lowerHeader(data []row) []row {
 	for index, cell := range next.cells {
 		if isUnknownHeading(cell, index, below) && likenessOf(below[0].cell(index)) == idnName {
 			headsNames = true
-		} else if c := survey(index, l.header, below, false); c.heading > noHeading && c.names {
+		} else if c := summarizeColumn(index, l.header, below, false); c.heading > noHeading && c.names {
 			return data
 		}
 	}

@@ -56,50 +56,64 @@ type Reader struct {
 // the cause; the entries that add has seen by then must be thrown away.
 func (r Reader) Read(path string, add func(Entry) error) error {
 	r = r.withDefaults()
+	file, err := r.Open(path)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
 	names := 0
-	placed := func(e Entry) error {
+	count := func(e Entry) error {
 		names++
 		if err := add(e); err != nil {
 			return e.Errorf("%w", err)
 		}
 		return nil
 	}
-	err := r.withLines(path, func(lines *textfile.Lines, sample []textfile.Line, isZone bool) error {
-		if isZone {
-			return r.zoneReader().Scan(lines, (&zoneEntries{note: r.Note, add: placed}).addRecord)
-		}
-		t := table{lines: lines, sample: sample, note: r.Note}
-		if err := t.findLayout(r.Column); err != nil {
-			return err
-		}
-		if r.Dates {
-			if t.dates = t.findDateColumn(); t.dates != nil {
-				t.dates.fault = r.DateFault
-			}
-		}
-		return t.read(func(reg Registration) error { return placed(reg.Entry) })
-	})
+	lines := textfile.NewLines(file, path)
+	sample, isZone, err := sampleOf(lines)
+	switch {
+	case err != nil:
+	case isZone:
+		err = r.scanZone(lines, (&zoneEntries{note: r.Note, add: count}).addRecord)
+	default:
+		err = r.readNames(&table{lines: lines, sample: sample, note: r.Note}, count)
+	}
 	if err == nil && names == 0 {
-		r.Note(textfile.Place{File: path}, "the file has no names")
+		r.Note(lines.Place(0), "the file has no names")
 	}
 	return err
 }
 
-// ReadZone calls visit for each record of a zone file, and returns an error of
-// visit as it is. Of a saved transfer it leaves out the TSIG records and the closing
-// SOA. After an error, the records that visit has seen must be thrown away.
-func (r Reader) ReadZone(path string, visit func(*zonefile.Record) error) error {
-	r = r.withDefaults()
-	return r.withLines(path, func(lines *textfile.Lines, _ []textfile.Line, isZone bool) error {
-		if !isZone {
-			return lines.Place(0).Errorf("this is not a zone file: it does not start with a record, $ORIGIN or $TTL")
+func (r Reader) readNames(t *table, add func(Entry) error) error {
+	if err := t.findLayout(r.Column); err != nil {
+		return err
+	}
+	if r.Dates {
+		if t.dates = t.findDateColumn(); t.dates != nil {
+			t.dates.fault = r.DateFault
 		}
-		return r.zoneReader().Scan(lines, visit)
-	})
+	}
+	return t.read(func(reg Registration) error { return add(reg.Entry) })
 }
 
-func (r Reader) zoneReader() zonefile.Reader {
-	return zonefile.Reader{Open: r.Open, Origin: r.Origin, Note: r.Note}
+// ReadZone calls visit for each record of a zone file, as zonefile.Reader.Scan does.
+// After an error, the records that visit has seen must be thrown away.
+func (r Reader) ReadZone(path string, visit func(*zonefile.Record) error) error {
+	r = r.withDefaults()
+	file, err := r.Open(path)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	lines := textfile.NewLines(file, path)
+	if _, isZone, err := sampleOf(lines); err != nil || !isZone {
+		return cmp.Or(err, lines.Place(0).Errorf("this is not a zone file: it does not start with a record, $ORIGIN or $TTL"))
+	}
+	return r.scanZone(lines, visit)
+}
+
+func (r Reader) scanZone(lines *textfile.Lines, visit func(*zonefile.Record) error) error {
+	return zonefile.Reader{Open: r.Open, Origin: r.Origin, Note: r.Note}.Scan(lines, visit)
 }
 
 func (r Reader) withDefaults() Reader {
@@ -112,20 +126,7 @@ func (r Reader) withDefaults() Reader {
 	return r
 }
 
-func (r Reader) withLines(path string, read func(lines *textfile.Lines, sample []textfile.Line, isZone bool) error) error {
-	file, err := r.Open(path)
-	if err != nil {
-		return err
-	}
-	defer file.Close()
-	lines := textfile.NewLines(file, path)
-	sample, isZone, err := sampleOf(lines)
-	if err != nil {
-		return err
-	}
-	return read(lines, sample, isZone)
-}
-
+// sampleOf returns the first lines of a file, and whether they are those of a zone file.
 func sampleOf(lines *textfile.Lines) (sample []textfile.Line, isZone bool, err error) {
 	sample = lines.Sample(holdsNoRow)
 	isZone = zonefile.Detect(sample, func(text string) bool { return likenessOf(text) == idnName })

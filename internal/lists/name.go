@@ -16,27 +16,27 @@ import (
 // ParseName reads a name as a list gives it. It accepts names that break a
 // policy, so that they can be reported, and refuses what is no name at all.
 func ParseName(text string) (Entry, error) {
-	entry, err := parseName(text, notAName)
+	entry, err := parseName(text, checkCharacters)
 	if err == nil && !entry.Bare {
 		if err := checkEnding(text, entry.Name); err != nil {
-			return Entry{}, whyNoName(text, err)
+			return Entry{}, notANameError(text, err)
 		}
 	}
 	return entry, err
 }
 
-func parseName(text string, objection func(string) error) (Entry, error) {
-	name, err := "", objection(text)
+func parseName(text string, check func(string) error) (Entry, error) {
+	name, err := "", check(text)
 	if err == nil {
 		name, err = dnsname.Parse(text)
 	}
 	if err != nil {
-		return Entry{}, whyNoName(text, err)
+		return Entry{}, notANameError(text, err)
 	}
 	return Entry{Name: name, Bare: dnsname.Parent(name) == dnsname.Root}, nil
 }
 
-func whyNoName(text string, cause error) error {
+func notANameError(text string, cause error) error {
 	return fmt.Errorf("%s is not a domain name: %w", textfile.Quote(text), cause)
 }
 
@@ -52,8 +52,8 @@ func withoutText(err error) error {
 // A quotingError is a cause that repeats a part of the text.
 type quotingError struct{ error }
 
-func notAName(text string) error {
-	if err := damaged(text); err != nil {
+func checkCharacters(text string) error {
+	if err := checkEncoding(text); err != nil {
 		return err
 	}
 	escaped := false
@@ -69,7 +69,7 @@ func notAName(text string) error {
 		case unicode.IsSpace(r):
 			return errors.New("it has white space in it; put one name on each line, and start comments with #")
 		case unicode.IsControl(r) || r < utf8.RuneSelf && !isNameOctet(byte(r)):
-			return whyNoCharacter(text, r)
+			return characterError(text, r)
 		}
 	}
 	return nil
@@ -92,7 +92,7 @@ func isNameOctet(c byte) bool {
 }
 
 // ccTLDs are those whose names we judge. After one of them, even a digit or a
-// vowel sign is a slip.
+// vowel sign is a typing mistake.
 var ccTLDs = []struct{ ascii, unicode string }{{"xn--h2brj9c", "भारत"}, {"xn--fpcrj9c3d", "భారత్"}}
 
 // checkEnding refuses a last label that no TLD could be. Such a name would lie

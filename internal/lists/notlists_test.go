@@ -101,7 +101,7 @@ var notLists = map[string]reading{
 	"null from jq":         {"क.भारत\nnull\n", "list:2: column 1 has no name", ""},
 	"null in a mixed list": {"क.भारत\nख\nnull\n", "क.भारत:1 ख:2 null:3", ""},
 	"null among labels":    {"Id,Domain\n1,क\n2,null\n3,null.भारत\n4,ख\n", "क:2 null:3 null.भारत:4 ख:5", ""},
-	"NULL in a twin":       {"Domain,Domain (IDN)\nxn--11b.in,क.in\nshop.in,NULL\n", "क.in:2 shop.in:3", ""},
+	"NULL in a other":      {"Domain,Domain (IDN)\nxn--11b.in,क.in\nshop.in,NULL\n", "क.in:2 shop.in:3", ""},
 	"BIND's log":           {"21-Dec-2026 09:00:00.000 client 192.0.2.1#53 (a.in): query: a.in IN A + (192.0.2.2)\n", `list:1: "21-Dec-2026 09:00:00.000 client 192.0.2.1" is not a domain name`, ""},
 	"CoreDNS's log":        {`[INFO] 192.0.2.1:53 - 1 "A IN xn--11b.in. udp 40 false 512" NOERROR qr,aa,rd 99 0.1s` + "\n", "list:1: ", ""},
 	"a client and a port":  {"192.0.2.1#53 (a.in): query\n", `list:1: "192.0.2.1" is not a domain name: it is an IP address`, ""},

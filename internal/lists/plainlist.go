@@ -11,7 +11,7 @@ import (
 func (l *layout) guessPlainList(rows []row) {
 	l.columns = []int{0}
 	first := slices.IndexFunc(rows, func(r row) bool {
-		_, err := parseName(r.cells[0], notAName)
+		_, err := parseName(r.cells[0], checkCharacters)
 		return err == nil || r.hasHeading()
 	})
 	if first < 0 {
@@ -32,7 +32,9 @@ func (l *layout) guessPlainList(rows []row) {
 }
 
 // signsOfHeader counts the reasons to take the first word of a plain list for a
-// header. Words such as "idn" and "name" are labels too.
+// header, since words such as "idn" and "name" are labels too. A known heading gets one
+// for being like "Domain", one for a capital, and one for a full IDN below it. With one
+// reason the word is skipped with a warning, and with more it is skipped in silence.
 func signsOfHeader(r row, below []row) int {
 	word := r.cells[0]
 	if !r.hasHeading() {
@@ -66,7 +68,7 @@ func isUnknownHeading(word string, column int, below []row) bool {
 		!slices.ContainsFunc(below, func(r row) bool { return !likenessOf(r.cell(column)).isFullName() })
 }
 
-// isTitle tells a title from a name with a slip in it, by the row that follows.
+// isTitle tells a title from a name with a stray space in it, by the row that follows.
 func isTitle(r, next row) bool {
 	words := strings.Fields(r.cells[0])
 	switch {

@@ -188,7 +188,7 @@ func (t *table) checkChosenNames(data []row) error {
 	first, _ := ParseName(data[0].cell(index))
 	for other, cell := range data[0].cells {
 		full, _ := ParseName(cell)
-		c := survey(other, t.header, data, len(data) > 1)
+		c := summarizeColumn(other, t.header, data, len(data) > 1)
 		holdsNames := c.heading != serverHeading && !c.constant && c.usual.isFullName() && c.best == idnName
 		if holdsNames && other != index && (first.Name == "" || !strings.HasPrefix(full.Name, first.Name)) {
 			return fmt.Errorf("column %d is given for the names, but they seem to be in column %d", index+1, other+1)

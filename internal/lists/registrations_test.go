@@ -85,6 +85,8 @@ var tableExports = map[string]export{
 	"before":            {"Domain,Created\nक,before 1996-01-01\nख,Before Aug-1996\nग,pre-1997\nघ,before long\n", "", "क <1996-01-01 -, ख <1996-08-01 -, ग <1997-01-01 -, घ - -", ""},
 	"a late order":      {heldHeader + "क,before 03/04/1996,secret\nख,13/04/2020,x\n", "", "क <1996-04-03 A, ख 2020-04-13 B", ""},
 	"cells that moved":  {heldHeader + heldRows + "ग.भारत,2022-01-02,secret, Ram\n", "", heldNames + ", ग.भारत - -", "list:4: this row has too many cells"},
+	"a date that moved": {"Label,Town,Updated,Created\nक,a,2024-01-01,2020-01-02\nख,a, b,2024-01-01,\n", "", "क 2020-01-02 -", "list:3: this row has too many cells"},
+	"wide digits":       {heldHeader + "क,2020-01-02,13\nख,,１３\nग,,#DIV/0!\n", "", "क 2020-01-02 A, ख - A, ग - -", "list:4: the holder is a placeholder"},
 	"no last line end":  {heldHeader + strings.TrimSpace(heldRows), "", heldNames, "list:3: the last line has no line end"},
 	"chosen headings":   {"Site,Since,Who\n" + heldRows, "site,SINCE,Who", heldNames, ""},
 	"chosen, mixed":     {"Site,Since,Who\n" + heldRows, "1,Since,3", heldNames, ""},
@@ -240,29 +242,4 @@ func FuzzReadRegistrations(f *testing.F) {
 			t.Fatalf("not safe to print: %q, %q", got, notes)
 		}
 	})
-}
-
-func BenchmarkReadRegistrations(b *testing.B) {
-	const n = 100_000
-	var rows strings.Builder
-	rows.WriteString(heldHeader)
-	for i := range n {
-		fmt.Fprintf(&rows, "xn--%07d-abcde.xn--h2brj9c,2020-01-02,C%07[1]d-IN\n", i)
-	}
-	for name, read := range map[string]func(Reader) error{
-		"names": func(r Reader) error { return r.Read("list", func(Entry) error { return nil }) },
-		"registrations": func(r Reader) error {
-			_, err := r.ReadRegistrations("list", nil, func(Registration) error { return nil })
-			return err
-		},
-	} {
-		b.Run(name, func(b *testing.B) {
-			for b.Loop() {
-				if err := read(only(strings.NewReader(rows.String()))); err != nil {
-					b.Fatal(err)
-				}
-			}
-			b.ReportMetric(float64(b.Elapsed())/float64(b.N)/n, "ns/row")
-		})
-	}
 }

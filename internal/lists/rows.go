@@ -101,17 +101,20 @@ func (r *rowReader) cells(line textfile.Line) []string {
 	if r.delimiter == noDelimiter {
 		return []string{clean(line.Text)}
 	}
-	cells := make([]string, 0, strings.Count(line.Text, string(r.delimiter))+1)
+	delimiter := string(r.delimiter)
+	cells := make([]string, 0, strings.Count(line.Text, delimiter)+1)
 	size := len(line.Text)
 	for rest, more := line.Text, true; more && r.err == nil; {
 		var quoted, plain string
 		if inside, ok := strings.CutPrefix(strings.TrimLeft(rest, " "), `"`); ok {
 			quoted, rest = r.readQuoted(inside, line.Number, &size)
 		}
-		plain, rest, more = strings.Cut(rest, string(r.delimiter))
+		plain, rest, more = strings.Cut(rest, delimiter)
 		if len(cells)+1 == r.holderColumn {
 			// A holder such as CUST#100 has a # that starts no comment.
-			plain, _, _ = strings.Cut(plain, " # ")
+			if strings.IndexByte(plain, '#') > 0 {
+				plain, _, _ = strings.Cut(plain, " # ")
+			}
 			cells = append(cells, trimCell(quoted+plain))
 		} else {
 			cells = append(cells, clean(quoted+plain))

@@ -38,15 +38,18 @@ func (t *table) read(add func(Registration) error) error {
 			notedQuote = true
 			t.note(entry.Place, textfile.NoteQuotedLines)
 		}
+		// A wrong date or holder could make a junior, so those of a row whose cells have
+		// moved are not used. A bare label in it may even be a part of the holder.
+		if t.private && t.header.cells != nil && len(row.cells) > width {
+			if !notedWidth {
+				t.note(entry.Place, fmt.Sprintf("this row has too many cells, so its date and holder are not used; put quotes around each cell that has %q in it", t.delimiter))
+			}
+			if row.cells, notedWidth = nil, true; entry.Bare {
+				continue
+			}
+		}
 		reg := Registration{Entry: entry}
 		if t.holderColumn > 0 {
-			// A wrong holder could make a junior, so a row whose cells have moved gets no rank.
-			if t.header.cells != nil && len(row.cells) > width && row.cells[len(row.cells)-1] != "" {
-				if !notedWidth {
-					t.note(entry.Place, fmt.Sprintf("this row has too many cells, so its date and holder are not used; put quotes around each cell that has %q in it", t.delimiter))
-				}
-				row.cells, notedWidth = nil, true
-			}
 			reg.Holder = t.holders.hash(row.cell(t.holderColumn-1), entry.Place)
 		}
 		if t.dates != nil {
@@ -110,8 +113,8 @@ func (t *table) noteGuesses() {
 	if t.delimiter == noDelimiter {
 		return
 	}
-	if len(t.rivals) > 0 {
-		t.note(t.lines.Place(0), fmt.Sprintf("the names are read from %s, because %s has empty cells; to be sure, %s", names, t.describeColumn(t.rivals[0]), t.remedy()))
+	if len(t.passedOver) > 0 {
+		t.note(t.lines.Place(0), fmt.Sprintf("the names are read from %s, because %s has empty cells; to be sure, %s", names, t.describeColumn(t.passedOver[0]), t.remedy()))
 	} else if !t.chosen && t.likeness < idnName && headingOf(t.header.cell(t.columns[0])) <= noHeading {
 		t.note(t.lines.Place(0), fmt.Sprintf("the names are read from %s; to be sure, %s", names, t.remedy()))
 	}
@@ -152,9 +155,9 @@ func (l *layout) entry(r row) (Entry, error) {
 	if err != nil {
 		return Entry{}, err
 	}
-	for _, twin := range l.columns[1:] {
-		if l.differs(entry, r.cell(twin)) {
-			return Entry{}, fmt.Errorf("two columns could each be the names, %s and %s; %s", l.describeColumn(column), l.describeColumn(twin), l.remedy())
+	for _, other := range l.columns[1:] {
+		if l.differs(entry, r.cell(other)) {
+			return Entry{}, fmt.Errorf("two columns could each be the names, %s and %s; %s", l.describeColumn(column), l.describeColumn(other), l.remedy())
 		}
 	}
 	if entry.Bare && l.likeness == idnName && r.likeness() == idnName {

@@ -49,7 +49,7 @@ func (z *zoneEntries) addRecord(r *zonefile.Record) error {
 func (z *zoneEntries) startOwner(r *zonefile.Record) error {
 	z.owner, z.last = r.WrittenOwner(), Entry{Name: r.Owner}
 	if !r.HasPlainOwner() {
-		entry, err := parseName(r.WrittenOwner(), damaged) // any octet may be in an owner
+		entry, err := parseName(r.WrittenOwner(), checkEncoding) // any octet may be in an owner
 		if err != nil {
 			return err
 		}

@@ -43,19 +43,19 @@ func toUTF8(r io.Reader) (text io.Reader, wasUTF16 bool, err error) {
 // its units, found at the given offset. For ASCII and all of India's scripts
 // they are at most 0x0D, which in UTF-8 would be a control in every other place.
 func looksLikeUTF16(start []byte, upper int) bool {
-	var units, low, telling, lowerZeros int
+	var units, low, notLineEnds, lowerZeros int
 	for i := 0; i+1 < len(start); i += 2 {
 		c := start[i+upper]
 		units++
 		if c <= 0x0D {
 			low++
 			if c != '\n' && c != '\r' {
-				telling++
+				notLineEnds++
 			}
 		}
 		if start[i+1-upper] == 0 {
 			lowerZeros++
 		}
 	}
-	return low*10 >= units*8 && telling > 1 && lowerZeros*2 < units
+	return low*10 >= units*8 && notLineEnds > 1 && lowerZeros*2 < units
 }

@@ -110,7 +110,7 @@ func (l *Lines) Sample(isPreamble func(string) bool) []Line {
 	const enoughLines, enoughMemory, lineOverhead = 200, 4 << 20, 32
 	l.anyOctets = true
 	defer func() { l.anyOctets = false }()
-	for telling, memory := 0, 0; telling < enoughLines && memory < enoughMemory; {
+	for meaningful, memory := 0, 0; meaningful < enoughLines && memory < enoughMemory; {
 		line, ok := l.scan()
 		if !ok {
 			break
@@ -121,7 +121,7 @@ func (l *Lines) Sample(isPreamble func(string) bool) []Line {
 		l.ahead = append(l.ahead, line)
 		memory += len(line.Text) + lineOverhead
 		if !IsBlankOrComment(line.Text, '#') && !IsBlankOrComment(line.Text, ';') {
-			telling++
+			meaningful++
 		}
 	}
 	return l.ahead

@@ -58,26 +58,26 @@ func (r *Record) readData(origin zoneName, padded bool) (understood bool, err er
 	if len(r.data) == 0 && r.Type != dns.TypeAPL && (!padded || !r.parseFully()) {
 		return false, fmt.Errorf("the %s record has no data; the file may be incomplete", r.typeName)
 	}
-	shape, misfit := shapeOf(r.Type), errDoesNotFit
+	shape, shapeErr := shapeOf(r.Type), errDoesNotFit
 	if shape != "" && len(r.data) > 0 && r.data[0] != `\#` {
-		if misfit = r.fit(shape, origin); misfit == nil {
+		if shapeErr = r.readShape(shape, origin); shapeErr == nil {
 			return true, nil
 		}
 	}
-	// What is rare or odd goes the slow way.
+	// Rare types and odd spellings are left to miekg/dns, which is slower.
 	r.origin = origin.written
 	switch {
 	case r.parseFully():
 		return true, nil
 	case shape == "":
 		return false, nil
-	case errors.Is(misfit, errDoesNotFit):
+	case errors.Is(shapeErr, errDoesNotFit):
 		return false, fmt.Errorf("the %s record has bad data, %s; the file may be incomplete or damaged", r.typeName, textfile.Quote(strings.Join(r.data, " ")))
 	}
-	return false, misfit
+	return false, shapeErr
 }
 
-func (r *Record) fit(shape string, origin zoneName) error {
+func (r *Record) readShape(shape string, origin zoneName) error {
 	shape, open := strings.CutSuffix(shape, "+")
 	if len(r.data) < len(shape) || len(r.data) > len(shape) && !open {
 		return errDoesNotFit

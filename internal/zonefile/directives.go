@@ -25,7 +25,7 @@ func isDirective(s *statement) bool {
 	return !s.indented && s.fields[0][0] == '$' && slices.Contains(directives, strings.ToUpper(s.fields[0]))
 }
 
-func (z *zoneScanner) obey(s *statement, in *scope) error {
+func (z *zoneScanner) readDirective(s *statement, in *scope) error {
 	directive, arguments := strings.ToUpper(s.fields[0]), s.fields[1:]
 	switch {
 	case directive == "$INCLUDE" && len(arguments) > 0:

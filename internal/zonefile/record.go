@@ -71,9 +71,7 @@ func (r Record) AppendText(dst []byte) []byte {
 
 // Registers reports whether a record makes its owner a registered name. NSEC3
 // owners are hashes, and an RRSIG may sit at one.
-func Registers(rr dns.RR) bool { return typeRegisters(rr.Header().Rrtype) }
-
-func typeRegisters(rrtype uint16) bool { return rrtype != dns.TypeNSEC3 && rrtype != dns.TypeRRSIG }
+func Registers(rr dns.RR) bool { return Record{Type: rr.Header().Rrtype}.Registers() }
 
 // Registers is the function of that name, for a record of a zone file.
-func (r Record) Registers() bool { return typeRegisters(r.Type) }
+func (r Record) Registers() bool { return r.Type != dns.TypeNSEC3 && r.Type != dns.TypeRRSIG }

@@ -28,9 +28,9 @@ type zoneScanner struct {
 	transfer transfer
 	// unicodeApex is set if the file starts with an SOA whose owner is in Unicode.
 	unicodeApex, started bool
-	// strangeTypes were not understood, first at strangePlace.
-	strangeTypes []string
-	strangePlace textfile.Place
+	// uncheckedTypes were not understood, first at uncheckedPlace.
+	uncheckedTypes []string
+	uncheckedPlace textfile.Place
 }
 
 // A Reader holds the choices for reading a zone file. Open and Note must be set.
@@ -57,9 +57,9 @@ func (r Reader) Scan(lines *textfile.Lines, visit func(*Record) error) error {
 	if err := z.transfer.finish(); err != nil {
 		return err
 	}
-	if len(z.strangeTypes) > 0 {
-		r.Note(z.strangePlace, "the data in records of these types was not understood, and so not checked: "+
-			strings.Join(z.strangeTypes, ", ")+"; their owners still count as registered")
+	if len(z.uncheckedTypes) > 0 {
+		r.Note(z.uncheckedPlace, "the data in records of these types was not understood, and so not checked: "+
+			strings.Join(z.uncheckedTypes, ", ")+"; their owners still count as registered")
 	}
 	return nil
 }
@@ -80,7 +80,7 @@ func (z *zoneScanner) scanFile(lines *textfile.Lines, in scope) error {
 		}
 		if s := &scanner.statement; isDirective(s) {
 			z.started = true
-			err = z.obey(s, &in)
+			err = z.readDirective(s, &in)
 		} else {
 			err = z.readRecord(s, &in)
 		}
@@ -99,7 +99,7 @@ func (z *zoneScanner) readRecord(s *statement, in *scope) error {
 	if err := z.parseRecord(s, in); err != nil {
 		return s.Errorf("%w", z.transfer.explain(err))
 	}
-	inZone, err := z.transfer.admit(r)
+	inZone, err := z.transfer.isInZone(r)
 	if !inZone {
 		return err
 	}
@@ -137,7 +137,7 @@ func (z *zoneScanner) parseRecord(s *statement, in *scope) error {
 		return err
 	}
 	if !understood {
-		z.noteStrangeType(r)
+		z.noteUncheckedType(r)
 	}
 	z.inherit(r)
 	return nil
@@ -183,12 +183,12 @@ func (z *zoneScanner) inherit(r *Record) {
 	}
 }
 
-func (z *zoneScanner) noteStrangeType(r *Record) {
+func (z *zoneScanner) noteUncheckedType(r *Record) {
 	const mostNamed = 20
-	if len(z.strangeTypes) == 0 {
-		z.strangePlace = r.Place
+	if len(z.uncheckedTypes) == 0 {
+		z.uncheckedPlace = r.Place
 	}
-	if name := strings.ToUpper(r.typeName); len(z.strangeTypes) < mostNamed && !slices.Contains(z.strangeTypes, name) {
-		z.strangeTypes = append(z.strangeTypes, name)
+	if name := strings.ToUpper(r.typeName); len(z.uncheckedTypes) < mostNamed && !slices.Contains(z.uncheckedTypes, name) {
+		z.uncheckedTypes = append(z.uncheckedTypes, name)
 	}
 }

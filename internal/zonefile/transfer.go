@@ -13,14 +13,14 @@ import (
 
 // What dig and kdig write around the records of a transfer.
 var (
-	transferStarts = regexp.MustCompile(`^; <<>> DiG .*[ =](?i:axfr|ixfr=\d+)( |$)|^;; [AI]XFR for `)
-	transferEnds   = regexp.MustCompile(`^;; (?:XFR size:|Received \d+ B \(\d+ messages,) (\d+) records`)
-	transferFails  = regexp.MustCompile(`^; Transfer failed\.|^;; (communications error|no servers could be reached|connection timed out|Connection to .* failed|ERROR: )`)
-	transferForged = regexp.MustCompile(`^;; (Couldn't verify signature|WARNING -- Some TSIG could not be validated|WARNING: reply verification)`)
+	transferStarts    = regexp.MustCompile(`^; <<>> DiG .*[ =](?i:axfr|ixfr=\d+)( |$)|^;; [AI]XFR for `)
+	transferEnds      = regexp.MustCompile(`^;; (?:XFR size:|Received \d+ B \(\d+ messages,) (\d+) records`)
+	transferFails     = regexp.MustCompile(`^; Transfer failed\.|^;; (communications error|no servers could be reached|connection timed out|Connection to .* failed|ERROR: )`)
+	transferFailsTSIG = regexp.MustCompile(`^;; (Couldn't verify signature|WARNING -- Some TSIG could not be validated|WARNING: reply verification)`)
 )
 
 func isAboutTransfer(comment string) bool {
-	return transferStarts.MatchString(comment) || transferFails.MatchString(comment) || transferForged.MatchString(comment)
+	return transferStarts.MatchString(comment) || transferFails.MatchString(comment) || transferFailsTSIG.MatchString(comment)
 }
 
 // A transfer follows a zone file to see whether it is a saved zone transfer, and
@@ -54,7 +54,7 @@ func (t *transfer) readComment(place textfile.Place, text string) {
 			t.fatal = t.finish() // the transfer before this one brought nothing
 		}
 		t.announced, t.retrying, t.byTool = place, t.open, true
-	case transferForged.MatchString(text) && t.fatal == nil:
+	case transferFailsTSIG.MatchString(text) && t.fatal == nil:
 		t.fatal = place.Errorf("the zone transfer failed its TSIG check (%s); check the key, and transfer the zone again", report)
 	case transferFails.MatchString(text) && t.failure == nil:
 		t.failure, t.retrying = place.Errorf("the zone transfer failed (%s); transfer the zone again", report), true
@@ -71,9 +71,9 @@ func (t *transfer) readComment(place textfile.Place, text string) {
 	}
 }
 
-// admit reports whether a record is part of the zone. The closing SOA and the
+// isInZone reports whether a record is part of the zone. The closing SOA and the
 // TSIG of each message are not.
-func (t *transfer) admit(r *Record) (bool, error) {
+func (t *transfer) isInZone(r *Record) (bool, error) {
 	if r.Type == dns.TypeTSIG {
 		return false, nil
 	}

@@ -20,7 +20,8 @@ const digits = "0123456789"
 // isCanonicalOctet holds the usual octets of a name that needs no conversion.
 var isCanonicalOctet = octetSet("abcdefghijklmnopqrstuvwxyz-_*" + digits)
 
-// isPlainName is the fast way for most names: a valid one, in lower case, with no escape.
+// isPlainName reports whether a name is valid, in lower case, and has no escape. Most
+// names are, and need no conversion.
 func isPlainName(text string) bool {
 	const longestLabel, longestName = 63, 253
 	start := 0
