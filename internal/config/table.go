@@ -66,7 +66,7 @@ var table = map[string]setting{
 	"primary":           {"ADDRESS...", unlimited, notAPath, addPrimaries, func(s *Settings) { s.Primaries = nil }},
 	"primary_key":       file(existingPath, func(s *Settings) *string { return &s.PrimaryKey }),
 	"ledger":            file(anyPath, func(s *Settings) *string { return &s.Ledger }),
-	"seniority":         files(func(s *Settings) *[]string { return &s.Seniority }),
+	"seniority":         mayBeMissing(files(func(s *Settings) *[]string { return &s.Seniority })),
 	"seniority_columns": single("NAME DATE [HOLDER]", 3, notAPath, setSeniorityColumns),
 	"relay":             single("DIRECTORY", 1, anyPath, setRelay),
 	"max_removed":       single("PERCENT", 1, notAPath, setMaxRemoved),
@@ -106,6 +106,12 @@ func files(field func(*Settings) *[]string) setting {
 		*field(s) = append(*field(s), args...)
 		return nil
 	}, func(s *Settings) { *field(s) = nil }}
+}
+
+// mayBeMissing leaves the error to whoever loads the files. A relay that has a store starts without them.
+func mayBeMissing(row setting) setting {
+	row.path = anyPath
+	return row
 }
 
 func file(kind pathKind, field func(*Settings) *string) setting {

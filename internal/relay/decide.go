@@ -33,22 +33,18 @@ func (r *Relay) decide(ctx context.Context) error {
 		before = old.Decision
 	}
 
+	// A pause withholds nothing, so it needs no survey. The next one must then read all names if any changes.
 	filter, surveyed := withhold.NewFilter(r.apex, zones), r.surveyed
-	if matches {
+	if !paused {
 		err := r.store.View(func(v zonestore.View) (err error) {
-			v = v.With(draft)
-			for i, z := range r.within {
-				if z.Relay != r && (z.Relay == nil || z.Relay.holder() != r) {
-					zones[i] = withhold.InRecords(zones[i], r.apex, recordsAround(v, r.apex, z.Name))
-				}
-			}
-			filter = withhold.NewFilter(r.apex, zones)
-			surveyed, err = r.surveyed.next(ctx, r.apex, zones, v, draft, filter)
+			filter, surveyed, err = r.survey(ctx, zones, v.With(draft), draft)
 			return err
 		})
 		if err != nil {
 			return err
 		}
+	} else if draft != nil {
+		surveyed = survey{}
 	}
 	previous := slices.AppendSeq(slices.Clone(before.Paused), maps.Keys(before.Withheld))
 	selection := filter.Select(r.limit(), previous)
@@ -56,8 +52,8 @@ func (r *Relay) decide(ctx context.Context) error {
 	if !matches {
 		decision.Juniors = before.Juniors
 	}
-	for _, z := range r.within {
-		if draft != nil {
+	if draft != nil {
+		for _, z := range r.within {
 			z.Save()
 		}
 	}

@@ -75,20 +75,20 @@ func (r *receiver) Take(ctx context.Context, offer xfr.Offer, from *uint32) erro
 		return xfr.Reject(fmt.Errorf("it has no such zone, only %s; add that one to the zones of this directive", dnsname.Describe(offer.Apex)))
 	}
 	began := time.Now()
-	accepted, err := r.acceptFile().serials()
-	if err != nil {
-		r.log.Errorf("Zone %s: %s", dnsname.Describe(r.apex), dnsname.Visible(err.Error()))
-	}
+	accepted, unreadable := r.acceptFile().serials()
 	if offer.Serial == r.held.serial && began.Before(r.held.retry) && len(accepted) == 0 {
 		r.stopped = r.held.cause
 		return xfr.Reject(r.stopped)
 	}
-	err = r.transfer(ctx, offer, from, accepted)
+	err := r.transfer(ctx, offer, from, accepted)
 	switch {
 	case err == nil:
 		r.held = heldBack{}
 	case errors.As(err, new(xfr.Rejection)):
 		r.stopped = fmt.Errorf("the zone of primary %s is held back, because %w", offer.Address, err)
+		if unreadable != nil {
+			r.stopped = fmt.Errorf("%w. And %w", unreadable, r.stopped)
+		}
 		r.held.serial, r.held.cause, r.held.retry = offer.Serial, r.stopped, time.Now().Add(restFactor*time.Since(began))
 	case errors.As(err, new(zonestore.WriteError)):
 		r.stopped = err

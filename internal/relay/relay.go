@@ -13,6 +13,7 @@ import (
 	"log/slog"
 	"net/netip"
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -193,10 +194,10 @@ func (r *Relay) Run(ctx context.Context, report func(error)) {
 	}
 }
 
-// Notify takes a NOTIFY for a zone, in lower case. It reports whether it came from a
+// Notify takes a NOTIFY for a zone, in any case. It reports whether it came from a
 // primary's address and is about this zone.
 func (r *Relay) Notify(zone string, from netip.Addr) bool {
-	ours := zone == r.apex && slices.ContainsFunc(r.settings.Primaries, func(a netip.AddrPort) bool { return a.Addr() == from.Unmap() })
+	ours := strings.EqualFold(zone, r.apex) && slices.ContainsFunc(r.settings.Primaries, func(a netip.AddrPort) bool { return a.Addr() == from.Unmap() })
 	if ours {
 		r.notified.Send()
 	}

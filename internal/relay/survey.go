@@ -17,31 +17,38 @@ type survey struct {
 	names map[string]struct{}
 }
 
-// next gives the filter all that is of concern in the view, which has the records of
-// this survey with the draft, unless that is nil.
-func (s survey) next(ctx context.Context, apex string, zones []*judge.Zone, v zonestore.View, draft *zonestore.Draft, filter *withhold.Filter) (survey, error) {
-	next, concerns := survey{zones, make(map[string]struct{}, len(s.names))}, withhold.Concerns(apex, zones)
+// survey returns a filter that has seen all that is of concern in the view, which has the
+// records of the last survey with the draft, unless that is nil.
+func (r *Relay) survey(ctx context.Context, zones []*judge.Zone, v zonestore.View, draft *zonestore.Draft) (*withhold.Filter, survey, error) {
+	zones = slices.Clone(zones)
+	for i, z := range r.within {
+		if z.Relay == nil || z.Relay.holder() != r {
+			zones[i] = withhold.InRecords(zones[i], r.apex, recordsAround(v, r.apex, z.Name))
+		}
+	}
+	last, next := r.surveyed, survey{zones, make(map[string]struct{}, len(r.surveyed.names))}
+	filter, concerns := withhold.NewFilter(r.apex, zones), withhold.Concerns(r.apex, zones)
 	look := func(name string, records []zonestore.Record) {
 		if len(records) == 0 || !concerns(name) {
 			return
 		}
 		next.names[name] = struct{}{}
-		for _, r := range records {
-			filter.Survey(new(surveyRecord(name, r)))
+		for _, record := range records {
+			filter.Survey(new(surveyRecord(name, record)))
 		}
 	}
 
 	samePolicies := func(a, b *judge.Zone) bool { return slices.Equal(a.Policies, b.Policies) }
-	if !slices.EqualFunc(s.zones, zones, samePolicies) || draft != nil && draft.Replaces() {
-		for name, records := range v.Beneath(apex) {
+	if !slices.EqualFunc(last.zones, zones, samePolicies) || draft != nil && draft.Replaces() {
+		for name, records := range v.Beneath(r.apex) {
 			if err := ctx.Err(); err != nil {
-				return s, err
+				return nil, last, err
 			}
 			look(name, records)
 		}
-		return next, nil
+		return filter, next, nil
 	}
-	for name := range s.names {
+	for name := range last.names {
 		look(name, v.At(name))
 	}
 	if draft != nil {
@@ -51,12 +58,12 @@ func (s survey) next(ctx context.Context, apex string, zones []*judge.Zone, v zo
 	}
 	for i, zone := range zones {
 		for junior := range zone.Juniors {
-			if s.zones[i].Juniors[junior] == "" {
+			if last.zones[i].Juniors[junior] == "" {
 				for name, records := range v.Beneath(dnsname.Join(junior, zone.Name)) {
 					look(name, records)
 				}
 			}
 		}
 	}
-	return next, nil
+	return filter, next, nil
 }

@@ -1,9 +1,8 @@
 package relay
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
-	"iter"
 	"net/netip"
 	"slices"
 
@@ -26,71 +25,74 @@ func (s *State) SOA() dns.RR {
 }
 
 // Transfer answers an AXFR, or an IXFR if there is a serial to start from. It gives
-// send the records of each message.
+// send the records of each message. There must be a current version.
 func (r *Relay) Transfer(to netip.Addr, from *uint32, send func([]dns.RR) error) error {
 	out := batcher{send: send}
-	var sent *zonestore.Version
-	var kind string
+	var version *zonestore.Version
+	var isNews, wasSent bool
+	kind := "the whole zone"
 	err := r.store.View(func(v zonestore.View) error {
-		if v.Version == nil {
-			return errors.New("the relay has no version of the zone yet")
+		version, wasSent = v.Version, v.WasSent(to)
+		isNews = from == nil || xfr.IsNewer(v.SOA.Serial(), *from)
+		var changes *zonestore.Changes
+		switch {
+		case from == nil:
+		case isNews:
+			changes = v.ChangesSince(*from, to)
+		case *from != v.SOA.Serial() || wasSent:
+			return nil // the SOA alone says that there is nothing newer (RFC 1995, section 2)
 		}
-		soa := []zonestore.Record{v.SOA}
-		if from == nil || xfr.IsNewer(v.SOA.Serial(), *from) {
-			// A secondary drops a transfer that is not newer than its zone, so that one must not count as sent.
-			sent = v.Version
+		if changes == nil {
+			return cmp.Or(out.add(v.SOA), v.EachServed(out.add))
 		}
-		if from != nil {
-			if xfr.IsNewer(*from, v.SOA.Serial()) || *from == v.SOA.Serial() && v.WasSent(to) {
-				return out.add(slices.Values(soa))
-			}
-			if changes := v.ChangesSince(*from, to); changes != nil && sent != nil {
-				kind = fmt.Sprintf("the changes from serial %d", *from)
-				return out.add(slices.Values(slices.Concat(soa, []zonestore.Record{changes.From}, changes.Deleted, soa, changes.Added, soa)))
-			}
-		}
-		kind = "the whole zone"
-		return out.add(slices.Values(soa), v.Served(), slices.Values(soa))
+		kind = fmt.Sprintf("the changes from serial %d", *from)
+		return out.add(slices.Concat([]zonestore.Record{v.SOA, changes.From}, changes.Deleted, []zonestore.Record{v.SOA}, changes.Added)...)
 	})
 	if err != nil {
 		return err
 	}
-	if sent == nil {
-		return send(out.records)
+	// A secondary drops a zone that is not newer than its own, so that must not count as sent. The mark
+	// comes before the last message, after which the secondary may ask again at once. If it cannot be
+	// written, the secondary only gets the whole zone next time.
+	if isNews && !wasSent {
+		_ = r.store.MarkSent(version.Number, to)
 	}
-	// The secondary may ask again as soon as it has the last message. If the mark cannot
-	// be written, it only gets the whole zone next time.
-	_ = r.store.MarkSent(sent.Number, to)
-	if err := send(out.records); err != nil {
+	if err := out.end(version.SOA); err != nil || !isNews {
 		return err
 	}
-	r.progress.fetched(to, sent.Number)
-	r.log.Infof("Zone %s: sent serial %d to %s, as %s", dnsname.Describe(r.apex), sent.SOA.Serial(), to, kind)
+	r.progress.fetched(to, version.Number)
+	r.log.Infof("Zone %s: sent serial %d to %s, as %s", dnsname.Describe(r.apex), version.SOA.Serial(), to, kind)
 	return nil
 }
 
-// A batcher sends records as messages fill. The last message stays in records.
+// A batcher sends records as messages fill.
 type batcher struct {
 	send    func([]dns.RR) error
 	records []dns.RR
 	size    int
 }
 
-func (b *batcher) add(parts ...iter.Seq[zonestore.Record]) error {
+func (b *batcher) add(records ...zonestore.Record) error {
 	const header = 11
-	for _, part := range parts {
-		for r := range part {
-			size := len(r.Owner) + header + len(r.Data)
-			if b.size > 0 && b.size+size > messageSize {
-				if err := b.send(b.records); err != nil {
-					return err
-				}
-				b.records, b.size = make([]dns.RR, 0, cap(b.records)), 0
+	for _, r := range records {
+		size := len(r.Owner) + header + len(r.Data)
+		if b.size > 0 && b.size+size > messageSize {
+			if err := b.send(b.records); err != nil {
+				return err
 			}
-			b.records, b.size = append(b.records, toRR(r)), b.size+size
+			b.records, b.size = make([]dns.RR, 0, cap(b.records)), 0
 		}
+		b.records, b.size = append(b.records, toRR(r)), b.size+size
 	}
 	return nil
+}
+
+// end sends the last message.
+func (b *batcher) end(soa zonestore.Record) error {
+	if err := b.add(soa); err != nil {
+		return err
+	}
+	return b.send(b.records)
 }
 
 // toRR leaves a record's data as it is, in the type that miekg/dns packs without looking.

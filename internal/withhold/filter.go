@@ -52,8 +52,7 @@ func (f *Filter) Protect(name string) {
 func (f *Filter) Survey(r *zonefile.Record) {
 	switch r.Type {
 	case dns.TypeRRSIG:
-		// With an offline key, the signer's input has signatures of the key records.
-		f.signed = f.signed || r.Covered != dns.TypeDNSKEY && r.Covered != dns.TypeCDS && r.Covered != dns.TypeCDNSKEY
+		f.signed = f.signed || ShowsSigned(r.Covered)
 		return
 	case dns.TypeNSEC3:
 		return // its owner is a hash

@@ -34,15 +34,21 @@ func Open(directory, apex string) (*Store, error) {
 	if errors.Is(err, fs.ErrNotExist) {
 		err = checkWritable(directory)
 	}
+	if err != nil {
+		return nil, unusableError(s.path, err)
+	}
+	return s, nil
+}
+
+// unusableError adds the place and the remedy.
+func unusableError(path string, err error) error {
 	switch {
-	case err == nil:
-		return s, nil
 	case errors.Is(err, bbolterrors.ErrTimeout):
 		err = errors.New("another process is using it; stop that one, or give each its own directory")
 	case errors.Is(err, errDamaged):
-		err = fmt.Errorf("%w. Nothing was changed. Move it away, start again, and then tell each secondary to transfer the whole zone", err)
+		err = fmt.Errorf("%w. Move it away, start the server again, and then tell each secondary to transfer the whole zone", err)
 	}
-	return nil, fmt.Errorf("cannot use the store %s: %w", s.path, err)
+	return fmt.Errorf("cannot use the store %s: %w", path, err)
 }
 
 // checkWritable tries the directory, or the closest one above it that exists.

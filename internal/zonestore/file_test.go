@@ -103,6 +103,24 @@ func TestDamage(t *testing.T) {
 	}
 }
 
+func TestDamageWhileOpen(t *testing.T) {
+	s := open(t, t.TempDir())
+	commit(t, s, Decision{}, 1, delegations(1500)...)
+	content, err := os.ReadFile(s.path)
+	must(t, err)
+	file, err := os.OpenFile(s.path, os.O_WRONLY, 0)
+	must(t, err)
+	defer file.Close()
+	transfer := func() error {
+		return s.View(func(v View) error { return v.EachServed(func(...Record) error { return nil }) })
+	}
+	_, err = file.WriteAt(bytes.ReplaceAll(content, []byte("ns3"), []byte("ns4")), 0)
+	must(t, err)
+	refused(t, "other data", transfer(), "it is damaged")
+	must(t, file.Truncate(2*pageSize))
+	refused(t, "cut short", transfer(), "it is damaged")
+}
+
 // A store that a release has written must keep opening. Never write this file again.
 func TestFormat1(t *testing.T) {
 	packed, err := os.Open("testdata/format1.db.gz")

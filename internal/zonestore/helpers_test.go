@@ -3,7 +3,6 @@ package zonestore
 import (
 	"fmt"
 	"net/netip"
-	"slices"
 	"strings"
 	"testing"
 
@@ -102,9 +101,16 @@ func show(prefix string, records []Record) (lines []string) {
 	return lines
 }
 
+func servedIn(tb testing.TB, v View) string {
+	tb.Helper()
+	var lines []string
+	must(tb, v.EachServed(func(records ...Record) error { lines = append(lines, show("", records)...); return nil }))
+	return strings.Join(lines, "|")
+}
+
 func served(tb testing.TB, s *Store) (text string) {
 	tb.Helper()
-	must(tb, s.View(func(v View) error { text = strings.Join(show("", slices.Collect(v.Served())), "|"); return nil }))
+	must(tb, s.View(func(v View) error { text = servedIn(tb, v); return nil }))
 	return text
 }
 

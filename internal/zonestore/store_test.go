@@ -2,11 +2,11 @@ package zonestore
 
 import (
 	"errors"
+	"flag"
 	"fmt"
 	"math"
 	"net/netip"
 	"os"
-	"slices"
 	"strings"
 	"testing"
 
@@ -94,28 +94,27 @@ func TestViewHoldsUpNoVersion(t *testing.T) {
 	commit(t, s, Decision{}, 1, "@ NS ns", "a NS ns")
 	must(t, s.View(func(v View) error {
 		commit(t, s, withholding("a"), 5, delegations(20_000)...) // the file grows many times over
-		expect(t, "the old view", strings.Join(show("", slices.Collect(v.Served())), "|"), "@ NS ns|a NS ns")
+		expect(t, "the old view", servedIn(t, v), "@ NS ns|a NS ns")
 		return nil
 	}))
 }
+
+var manyChanges = flag.Uint("changes", 4000, "how many changes TestFileStopsGrowing makes")
 
 func TestFileStopsGrowing(t *testing.T) {
 	directory := t.TempDir()
 	s := open(t, directory)
 	commit(t, s, Decision{}, 1, delegations(1000)...)
 	s.db.NoSync = true
-	rounds := 4 * maxVersions
-	if os.Getenv("LONG") != "" {
-		rounds = 100_000
-	}
 	var early int64
-	for i := range uint32(rounds) {
+	for i := range uint32(*manyChanges) {
 		commit(t, s, Decision{}, 10+i, fmt.Sprintf("-name%d NS ns%d.elsewhere.", i, i%7), fmt.Sprintf("+name%d NS ns%d.elsewhere.", i+1000, (i+1000)%7))
 		if uint64(i) == 2*maxVersions {
 			early = fileSize(t, directory)
 		}
 	}
-	if late := fileSize(t, directory); late > early+early/2 {
+	late := fileSize(t, directory)
+	if t.Logf("%d bytes early, and %d at the end", early, late); late > early+early/2 {
 		t.Errorf("the file grew from %d to %d bytes", early, late)
 	}
 	last := s.Current().SOA.Serial()

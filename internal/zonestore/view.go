@@ -2,6 +2,8 @@ package zonestore
 
 import (
 	"bytes"
+	"errors"
+	"fmt"
 	"iter"
 	"slices"
 
@@ -33,12 +35,16 @@ func (s *Store) View(read func(View) error) error {
 		return read(v)
 	}
 	defer func() { _ = v.tx.Rollback() }()
-	return catchDamage(func() error {
+	err = catchDamage(func() error {
 		if v.Version != nil {
 			v.records = v.tx.Bucket(recordsBucket(v.generation))
 		}
 		return read(v)
 	})
+	if errors.Is(err, errDamaged) {
+		return unusableError(s.path, err)
+	}
+	return err
 }
 
 func (s *Store) beginView() (v View, err error) {
@@ -90,20 +96,23 @@ func (v View) Beneath(name string) iter.Seq2[string, []Record] {
 	}
 }
 
-// Served yields the records of the filtered zone, without the SOA.
-func (v View) Served() iter.Seq[Record] {
-	return func(yield func(Record) bool) {
-		for name, records := range v.Beneath(v.apex) {
-			if v.withholds(v.apex, name) {
-				continue
-			}
-			for _, r := range records {
-				if !yield(r) {
-					return
-				}
-			}
+// EachServed gives the records of the filtered zone, without the SOA, a name at a time.
+// It stops at an error. It fails at the end if the file has been damaged since it was opened.
+func (v View) EachServed(take func(...Record) error) error {
+	var records []Record
+	var sum uint64
+	err := v.records.ForEach(func(key, value []byte) error {
+		name := nameOf(v.apex, key)
+		if sum += checksum(key, value); v.withholds(v.apex, name) {
+			return nil
 		}
+		records = decode(records[:0], name, value)
+		return take(records...)
+	})
+	if err == nil && sum != v.records.Sequence() {
+		return fmt.Errorf("%w (its records do not match their checksum)", errDamaged)
 	}
+	return err
 }
 
 func (v View) findChange(key []byte) (int, bool) {
