@@ -37,10 +37,10 @@ type zone struct {
 }
 
 // newBlock loads the files that the directives name.
-func newBlock(directives []*config.Settings, store *live.Store, earlier []*live.Keeper) (*block, error) {
+func newBlock(directives []*config.Settings, shared *live.Shared, earlier []*live.Keeper) (*block, error) {
 	b := &block{}
 	for _, settings := range directives {
-		keeper, err := live.NewKeeper(settings, store, earlier)
+		keeper, err := live.NewKeeper(settings, shared, earlier)
 		if err != nil {
 			return nil, err
 		}

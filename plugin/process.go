@@ -17,7 +17,7 @@ import (
 // hangs in its shutdown, as file does with one zone under two keys. So an instance
 // starts at the first of that event, the old instance's shutdown, and a query.
 type process struct {
-	store      *live.Store
+	shared     *live.Shared
 	violations *violationCounters
 	// running is nil while the Corefile in use does not have our directive.
 	running atomic.Pointer[instance]
@@ -30,7 +30,7 @@ type process struct {
 }
 
 func newProcess(metrics prometheus.Registerer) *process {
-	p := &process{store: live.NewStore(fieldLogger{log}), violations: newViolationCounters(metrics)}
+	p := &process{shared: live.NewShared(fieldLogger{log}), violations: newViolationCounters(metrics)}
 	p.dnstap.Store(&dnstapState{})
 	metrics.MustRegister(newZoneCollector(p.runningBlocks), newDnstapCollector(&p.dnstap))
 	return p
@@ -49,7 +49,7 @@ func (p *process) dropPending() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.pending = nil
-	p.store.KeepOnly(p.running.Load().keepers())
+	p.shared.KeepOnly(p.running.Load().keepers())
 }
 
 // start puts i in the place of the running instance, unless that has been done.
@@ -83,7 +83,7 @@ func (p *process) switchTo(next *instance) {
 	}
 	p.pending = nil
 	p.running.Store(next)
-	p.store.KeepOnly(next.keepers())
+	p.shared.KeepOnly(next.keepers())
 	if next != nil {
 		next.start()
 	}

@@ -43,7 +43,7 @@ func setup(c *caddy.Controller, p *process) error {
 	if err != nil {
 		return err
 	}
-	b, err := newBlock(directives, p.store, owner.keepers())
+	b, err := newBlock(directives, p.shared, owner.keepers())
 	if err != nil {
 		return err
 	}

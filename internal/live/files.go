@@ -35,8 +35,8 @@ type watchedFiles struct {
 
 func (k *Keeper) watch(read func(lists.Reader) (func(), error)) *watchedFiles {
 	return &watchedFiles{
-		read: read, reload: k.settings.Reload, log: k.store.log,
-		files: watch.NewFiles(&k.store.files, k.settings.Reload), health: health{log: k.store.log, zones: k.Zones()},
+		read: read, reload: k.settings.Reload, log: k.shared.log,
+		files: watch.NewFiles(&k.shared.files, k.settings.Reload), health: health{log: k.shared.log, zones: k.Zones()},
 	}
 }
 
@@ -88,7 +88,7 @@ func (k *Keeper) readRulesets(reader lists.Reader) (func(), error) {
 func (k *Keeper) readAllowFiles(reader lists.Reader) (func(), error) {
 	allow, outside, err := load.Allowlist(k.settings, reader)
 	return func() {
-		warnOf(k.store.log, outside, "Allowed names that lie outside the zones, skipped")
+		warnOf(k.shared.log, outside, "Allowed names that lie outside the zones, skipped")
 		before, _ := k.publisher.latest()
 		k.publisher.amend(func(rules *judge.Rules, r *revision) {
 			rules.Allow = allow
@@ -98,7 +98,7 @@ func (k *Keeper) readAllowFiles(reader lists.Reader) (func(), error) {
 			return
 		}
 		if added, removed := allow.Since(before.Allow), before.Allow.Since(allow); len(added)+len(removed) > 0 {
-			k.store.log.Infof("The allow list has changed. Added %s. Removed %s%s", nameFindings(added), nameFindings(removed), signerNote(k.settings))
+			k.shared.log.Infof("The allow list has changed. Added %s. Removed %s%s", nameFindings(added), nameFindings(removed), signerNote(k.settings))
 		}
 	}, err
 }
@@ -112,9 +112,9 @@ func (k *Keeper) readSeniority(reader lists.Reader) (func(), error) {
 		err = files.CheckAgainst(before.seniority)
 	}
 	return func() {
-		files.Report(k.store.log.Warningf)
+		files.Report(k.shared.log.Warningf)
 		k.publisher.amend(func(_ *judge.Rules, r *revision) { r.seniority = files })
-		k.store.log.Infof("Loaded the seniority file %s", dnsname.Visible(strings.Join(k.settings.Seniority, ", ")))
+		k.shared.log.Infof("Loaded the seniority file %s", dnsname.Visible(strings.Join(k.settings.Seniority, ", ")))
 	}, err
 }
 

@@ -24,7 +24,7 @@ type Keeper struct {
 	Key *xfr.Key
 
 	settings  *config.Settings
-	store     *Store
+	shared    *Shared
 	publisher *publisher
 	rulesets  *watchedFiles
 	allow     *watchedFiles
@@ -47,11 +47,11 @@ type notifiable interface {
 // NewKeeper makes the first load of every file. There is no good data to fall back
 // on yet, so a failure is returned, with the Corefile line of its setting. It takes
 // the keepers of the directives that stand earlier in the same Corefile.
-func NewKeeper(s *config.Settings, store *Store, earlier []*Keeper) (*Keeper, error) {
-	k := &Keeper{settings: s, store: store, publisher: newPublisher(s.Zones, load.BaseRules(s))}
+func NewKeeper(s *config.Settings, shared *Shared, earlier []*Keeper) (*Keeper, error) {
+	k := &Keeper{settings: s, shared: shared, publisher: newPublisher(s.Zones, load.BaseRules(s))}
 	k.rulesets, k.allow, k.seniority = k.watch(k.readRulesets), k.watch(k.readAllowFiles), k.watch(k.readSeniority)
-	k.pause = &pauseFile{settings: s, publisher: k.publisher, log: store.log, health: health{log: store.log, zones: k.Zones()}}
-	k.ledger = &ledgerUse{zones: k.Zones(), log: store.log, unsaved: wakeup.New()}
+	k.pause = &pauseFile{settings: s, publisher: k.publisher, log: shared.log, health: health{log: shared.log, zones: k.Zones()}}
+	k.ledger = &ledgerUse{zones: k.Zones(), log: shared.log, unsaved: wakeup.New()}
 	ctx := context.Background()
 	if err := k.rulesets.load(ctx); err != nil {
 		return nil, s.At(err, "lgr", "variant_lgr")
@@ -110,7 +110,7 @@ func (k *Keeper) addFollower(from source.Source) *follower {
 	zones := slices.DeleteFunc(slices.Clone(k.Zones()), func(z *Zone) bool { return !slices.Contains(from.Zones(), z.Name) })
 	f := &follower{
 		source: from, zones: zones, publisher: k.publisher, ledger: k.ledger, dated: k.settings.NeedsDates(), exported: len(k.settings.Seniority) > 0,
-		recorded: map[*Zone]bool{}, log: k.store.log, health: health{log: k.store.log, zones: zones, ofSource: true},
+		recorded: map[*Zone]bool{}, log: k.shared.log, health: health{log: k.shared.log, zones: zones, ofSource: true},
 	}
 	k.followers = append(k.followers, f)
 	return f
@@ -119,13 +119,13 @@ func (k *Keeper) addFollower(from source.Source) *follower {
 func (k *Keeper) addLists(ctx context.Context) error {
 	s := k.settings
 	reader := lists.Reader{Origin: judge.Origin(s.Zones), Column: s.Column, Dates: s.NeedsDates()}
-	_, err := k.addFollower(source.NewLists(s.Zones, s.Registered, reader, watch.NewFiles(&k.store.files, s.Reload))).fetch(ctx)
+	_, err := k.addFollower(source.NewLists(s.Zones, s.Registered, reader, watch.NewFiles(&k.shared.files, s.Reload))).fetch(ctx)
 	return err
 }
 
 // addPrimaries asks no primary. It only loads the labels that an earlier Corefile has left.
 func (k *Keeper) addPrimaries(ctx context.Context) error {
-	k.upstream = k.store.upstream(k.settings.Primaries, k.Key)
+	k.upstream = k.shared.upstream(k.settings.Primaries, k.Key)
 	for _, zone := range k.settings.Zones {
 		primary := source.NewPrimary(zone, k.upstream, k.Key, !k.settings.Implied)
 		k.primaries = append(k.primaries, primary)
@@ -160,7 +160,7 @@ type Server struct {
 // tries their first load.
 func (k *Keeper) Connect(server Server) {
 	for _, z := range k.Zones() {
-		z.Stats = k.store.statsOf(z.Name, server.View)
+		z.Stats = k.shared.statsOf(z.Name, server.View)
 	}
 	k.publisher.amend(func(rules *judge.Rules, r *revision) {
 		if !slices.Equal(rules.ConfiguredZones, server.ConfiguredZones) {
@@ -173,7 +173,7 @@ func (k *Keeper) Connect(server Server) {
 	}
 	for _, z := range k.Zones() {
 		if previous := server.Previous(z.Name); previous != nil {
-			logReleased(k.store.log, z.Snapshot().Zone, releasedSince(previous.Zone, z.Snapshot().Zone))
+			logReleased(k.shared.log, z.Snapshot().Zone, releasedSince(previous.Zone, z.Snapshot().Zone))
 		}
 	}
 }
@@ -206,7 +206,7 @@ func (k *Keeper) Run(ctx context.Context) {
 	var running sync.WaitGroup
 	for _, z := range k.Zones() {
 		if z.Relay != nil {
-			commits := health{log: k.store.log, zones: []*Zone{z}}
+			commits := health{log: k.shared.log, zones: []*Zone{z}}
 			running.Go(func() { z.Relay.Run(ctx, func(err error) { commits.report(ctx, err) }) })
 		}
 	}

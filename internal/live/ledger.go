@@ -44,7 +44,7 @@ func (k *Keeper) openLedger(earlier []*Keeper) (err error) {
 	if k.settings.Ledger == "" {
 		return nil
 	}
-	if k.ledger.book, err = k.store.ledger(k.settings.Ledger); err != nil {
+	if k.ledger.book, err = k.shared.ledger(k.settings.Ledger); err != nil {
 		return err
 	}
 	k.ledger.sharing = map[string]*[]ledgerUser{}
@@ -58,7 +58,7 @@ func (k *Keeper) openLedger(earlier []*Keeper) (err error) {
 		*users, k.ledger.sharing[z.Name] = append(*users, ledgerUser{k, z}), users
 	}
 	if s := k.settings; s.Reload == 0 && len(s.Primaries) == 0 && s.JudgesJuniors() {
-		k.store.log.Warningf(`Zone %s: "ledger" and "reload 0" do not go together. The ledger does not see the names as they come, `+
+		k.shared.log.Warningf(`Zone %s: "ledger" and "reload 0" do not go together. The ledger does not see the names as they come, `+
 			`so it misses juniors. Remove "reload 0", or use "seniority"`, dnsname.Describe(s.Zones[0]))
 	}
 	return nil

@@ -85,12 +85,12 @@ func (s *memorySource) Fetch(_ context.Context, all bool, into source.Receiver) 
 }
 
 // keep returns a keeper of भारत that has loaded from, but does not run.
-func keep(t *testing.T, store *Store, from source.Source, settings ...string) *Keeper {
+func keep(t *testing.T, shared *Shared, from source.Source, settings ...string) *Keeper {
 	t.Helper()
-	return keepAfter(t, nil, store, from, settings...)
+	return keepAfter(t, nil, shared, from, settings...)
 }
 
-func keepAfter(t *testing.T, earlier []*Keeper, store *Store, from source.Source, settings ...string) *Keeper {
+func keepAfter(t *testing.T, earlier []*Keeper, shared *Shared, from source.Source, settings ...string) *Keeper {
 	t.Helper()
 	s := config.Defaults()
 	s.Zones = []string{bharat}
@@ -100,11 +100,11 @@ func keepAfter(t *testing.T, earlier []*Keeper, store *Store, from source.Source
 			t.Fatal(err)
 		}
 	}
-	k, err := NewKeeper(s, store, earlier)
+	k, err := NewKeeper(s, shared, earlier)
 	if err != nil {
 		t.Fatal(err)
 	}
-	t.Cleanup(func() { store.KeepOnly(nil) })
+	t.Cleanup(func() { shared.KeepOnly(nil) })
 	k.addFollower(from)
 	k.Connect(Server{ConfiguredZones: s.Zones, Previous: func(string) *Snapshot { return nil }})
 	k.Refresh(t.Context())
@@ -127,13 +127,13 @@ func TestAnyRunOfChangesGivesTheSnapshotOfAFreshLoad(t *testing.T) {
 	}
 	random := rand.New(rand.NewPCG(9, 0))
 	from := &memorySource{labels: map[string]bool{}}
-	followed := keep(t, NewStore(&testLog{}), from, "allow माँ", "ascii check")
+	followed := keep(t, NewShared(&testLog{}), from, "allow माँ", "ascii check")
 	for step := range 300 {
 		for _, i := range random.Perm(len(labels))[:random.IntN(6)] {
 			from.toggle(labels[i])
 		}
 		followed.Refresh(t.Context())
-		fresh := keep(t, NewStore(&testLog{}), &memorySource{labels: from.labels}, "allow माँ", "ascii check")
+		fresh := keep(t, NewShared(&testLog{}), &memorySource{labels: from.labels}, "allow माँ", "ascii check")
 		if got, want := describe(followed.Zones()[0].Snapshot(), labels), describe(fresh.Zones()[0].Snapshot(), labels); got != want {
 			t.Fatalf("step %d, with %v:\ngot\n%s\nwant\n%s", step, slices.Sorted(maps.Keys(from.labels)), got, want)
 		}
@@ -142,9 +142,9 @@ func TestAnyRunOfChangesGivesTheSnapshotOfAFreshLoad(t *testing.T) {
 
 func TestOnlyAKeeperThatRunsWritesTheLedger(t *testing.T) {
 	log, path := &testLog{}, filepath.Join(t.TempDir(), "ledger")
-	store, from := NewStore(log), &memorySource{labels: map[string]bool{label("पता"): true}}
+	shared, from := NewShared(log), &memorySource{labels: map[string]bool{label("पता"): true}}
 	settings := []string{"ledger " + path, "on_collision refuse"}
-	running := keep(t, store, from, settings...)
+	running := keep(t, shared, from, settings...)
 	running.ledger.recording.Store(true)
 	running.Refresh(t.Context())
 	from.toggle(label("पत्ता"))
@@ -159,8 +159,8 @@ func TestOnlyAKeeperThatRunsWritesTheLedger(t *testing.T) {
 
 	// Under Telugu the senior blocks nothing. This Corefile is rejected, and never runs.
 	before := testenv.Read(t, path)
-	keep(t, store, from, append(settings, "policy telugu")...)
-	if got := rule(keep(t, store, from, settings...)); got != blocked || testenv.Read(t, path) != before {
+	keep(t, shared, from, append(settings, "policy telugu")...)
+	if got := rule(keep(t, shared, from, settings...)); got != blocked || testenv.Read(t, path) != before {
 		t.Errorf("after a Corefile that failed, got %s and the ledger\n%s", got, testenv.Read(t, path))
 	}
 
@@ -173,7 +173,7 @@ func TestOnlyAKeeperThatRunsWritesTheLedger(t *testing.T) {
 
 func TestASetbackIsLoggedOnceAndIsNoFailure(t *testing.T) {
 	log, from := &testLog{}, &memorySource{labels: map[string]bool{}}
-	k := keep(t, NewStore(log), from)
+	k := keep(t, NewShared(log), from)
 	for range 3 {
 		from.setback = context.DeadlineExceeded
 		k.Refresh(t.Context())
@@ -200,11 +200,11 @@ func TestCountingCollisionsCannotHoldALoadUp(t *testing.T) {
 }
 
 func TestASecondBlockOnALedgerNeitherMakesNorReleasesJuniors(t *testing.T) {
-	store, senior, junior := NewStore(&testLog{}), label("पता"), label("पत्ता")
+	shared, senior, junior := NewShared(&testLog{}), label("पता"), label("पत्ता")
 	settings := []string{"ledger " + filepath.Join(t.TempDir(), "ledger"), "on_collision refuse"}
 	one, other := &memorySource{labels: map[string]bool{senior: true}}, &memorySource{labels: map[string]bool{senior: true, junior: true}}
-	first := keep(t, store, one, settings...)
-	second := keepAfter(t, []*Keeper{first}, store, other, settings...)
+	first := keep(t, shared, one, settings...)
+	second := keepAfter(t, []*Keeper{first}, shared, other, settings...)
 	first.ledger.recording.Store(true)
 	second.ledger.recording.Store(true)
 	expect := func(when string, inFirst, inSecond int) {
@@ -226,7 +226,7 @@ func TestASecondBlockOnALedgerNeitherMakesNorReleasesJuniors(t *testing.T) {
 func TestAPauseFileInNoDirectoryGetsAWarning(t *testing.T) {
 	for path, want := range map[string]int{"pause": 0, "nowhere/pause": 1} {
 		log := &testLog{}
-		keep(t, NewStore(log), &memorySource{}, "pause_file "+filepath.Join(t.TempDir(), path))
+		keep(t, NewShared(log), &memorySource{}, "pause_file "+filepath.Join(t.TempDir(), path))
 		if log.count("is not paused") != want {
 			t.Errorf("%s: got the log %s", path, log.text.String())
 		}

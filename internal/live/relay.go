@@ -15,14 +15,14 @@ import (
 // addRelays makes a relay the source of each zone. It only opens and checks their stores.
 func (k *Keeper) addRelays(earlier []*Keeper) error {
 	for _, z := range k.Zones() {
-		state, err := k.store.relayState(k.settings.Relay, z.Name)
+		state, err := k.shared.relayState(k.settings.Relay, z.Name)
 		if err != nil {
 			return err
 		}
 		if slices.ContainsFunc(earlier, func(other *Keeper) bool { return other.usesRelay(state) }) {
 			return fmt.Errorf("an earlier block relays the zone %s in the same directory; give each block its own", dnsname.Describe(z.Name))
 		}
-		z.Relay = relay.New(state, k.settings, k.Key, k.store.log)
+		z.Relay = relay.New(state, k.settings, k.Key, k.shared.log)
 		k.primaries = append(k.primaries, z.Relay)
 		k.addFollower(z.Relay)
 	}

@@ -17,10 +17,10 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/xfr"
 )
 
-// A Store holds what must outlive a reload of the Corefile: the labels from
+// Shared holds what must outlive a reload of the Corefile: the labels from
 // primaries, the open ledgers and stores of relays, the counters, and how each file last looked.
 // A process has one. It is safe for concurrent use.
-type Store struct {
+type Shared struct {
 	log   Logger
 	files watch.History
 
@@ -35,16 +35,16 @@ type series struct{ zone, view string }
 
 type relayed struct{ directory, zone string }
 
-// NewStore returns an empty store.
-func NewStore(log Logger) *Store {
-	return &Store{
+// NewShared returns one that holds nothing yet.
+func NewShared(log Logger) *Shared {
+	return &Shared{
 		log: log, upstreams: map[string]*source.Upstream{}, ledgers: map[string]*ledger.Ledger{},
 		relays: map[relayed]*relay.State{}, stats: map[series]*Stats{},
 	}
 }
 
 // upstream tells primaries apart by the key's name too, since that can pick a view.
-func (s *Store) upstream(addresses []netip.AddrPort, key *xfr.Key) *source.Upstream {
+func (s *Shared) upstream(addresses []netip.AddrPort, key *xfr.Key) *source.Upstream {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	id := fmt.Sprint(addresses)
@@ -58,7 +58,7 @@ func (s *Store) upstream(addresses []netip.AddrPort, key *xfr.Key) *source.Upstr
 }
 
 // ledger opens a file once, however its path is spelled: a second lock would be refused.
-func (s *Store) ledger(path string) (*ledger.Ledger, error) {
+func (s *Shared) ledger(path string) (*ledger.Ledger, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for openPath, book := range s.ledgers {
@@ -78,7 +78,7 @@ func (s *Store) ledger(path string) (*ledger.Ledger, error) {
 }
 
 // relayState opens the store of a zone once, for the same reason.
-func (s *Store) relayState(directory, zone string) (*relay.State, error) {
+func (s *Shared) relayState(directory, zone string) (*relay.State, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for open, state := range s.relays {
@@ -99,7 +99,7 @@ func samePlace(path, other string) bool {
 	return filepath.Clean(path) == filepath.Clean(other) || os.SameFile(info, otherInfo)
 }
 
-func (s *Store) statsOf(zone, view string) *Stats {
+func (s *Shared) statsOf(zone, view string) *Stats {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	key := series{zone, view}
@@ -110,7 +110,7 @@ func (s *Store) statsOf(zone, view string) *Stats {
 }
 
 // KeepOnly closes the ledgers and the stores, and drops the labels, that none of the keepers uses.
-func (s *Store) KeepOnly(keepers []*Keeper) {
+func (s *Shared) KeepOnly(keepers []*Keeper) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	maps.DeleteFunc(s.upstreams, func(_ string, upstream *source.Upstream) bool {
