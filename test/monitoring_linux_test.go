@@ -2,6 +2,7 @@ package test
 
 import (
 	"encoding/json"
+	"fmt"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -32,6 +33,17 @@ const monitoredBharat = `prometheus {metrics}
 		reload 1s
 	}`
 
+// monitoredRelay takes the addresses of the primary and the signer.
+const monitoredRelay = `prometheus {metrics}
+	idnpolicy {
+		primary %s
+		relay store
+		reload 1s
+	}
+	transfer {
+		to %s
+	}`
+
 // The unit tests cover when an alert fires. This covers its metrics and labels: real
 // servers meet each trouble in turn, and the alert's query must then give data.
 func TestTheAlertsAndTheDashboardOnRealServers(t *testing.T) {
@@ -39,15 +51,23 @@ func TestTheAlertsAndTheDashboardOnRealServers(t *testing.T) {
 	listed := rig.InBlock(judge.TeluguTLD, "prometheus {metrics}\nidnpolicy {\nregistered names\nreload 1s\n}\nwhoami")
 	s := rig.StartCorefile(t, rig.InBlock(rig.Bharat, monitoredBharat)+listed, data.Write(t))
 	other := rig.StartCorefile(t, rig.InBlock(rig.Bharat, monitoredBharat), data.Write(t))
-	prometheus := startScraper(t, s, other)
+	primary, signer := rig.Knot().Start(t, rig.Zone{Text: rig.ZoneFileAt(5, rig.Bharat, rig.Registered)}), rig.NewPeer(t)
+	startRelay := func() *rig.Server {
+		return rig.StartCorefile(t, rig.InBlock(rig.Bharat, fmt.Sprintf(monitoredRelay, primary.Address, signer.Address)), t.TempDir())
+	}
+	relay, standby := startRelay(), startRelay()
+	socket := testenv.SocketPath(t)
+	tap := rig.StartCorefile(t, rig.InBlock(rig.Bharat, tapping(socket, "registered export.csv\nseniority export.csv\nreload 1s")),
+		rig.Files{"export.csv": "Domain,Created\nकिताब.भारत,2020-01-01\n"}.Write(t))
+	prometheus := startScraper(t, []*rig.Server{s, other, tap}, []*rig.Server{relay, standby})
 
-	// A test cannot wait for an hour to pass.
-	offset := regexp.MustCompile(`offset \w+`)
+	// A test cannot wait for minutes to pass.
+	offset, shorten := regexp.MustCompile(`offset \w+`), strings.NewReplacer("> 300", "> 1", "relay_serial[5m]", "relay_serial[3s]")
 	waiting := prometheus.alerts()
 	for name, query := range waiting {
-		waiting[name] = offset.ReplaceAllString(query, "offset 1s")
+		waiting[name] = shorten.Replace(offset.ReplaceAllString(query, "offset 1s"))
 	}
-	prometheus.awaitData("count(coredns_idnpolicy_reload_timestamp_seconds > 0) == 3")
+	prometheus.awaitData("count(coredns_idnpolicy_reload_timestamp_seconds > 0) == 6")
 	prometheus.began = time.Now()
 	// cause checks that the alerts are quiet, makes the trouble, and waits for them.
 	cause := func(trouble func(), alerts ...string) {
@@ -78,8 +98,9 @@ func TestTheAlertsAndTheDashboardOnRealServers(t *testing.T) {
 	cause(transfer, "MoreLabelsWithheld")
 	cause(func() {
 		fillDisk(t, s)
-		publish(3, "ाक.भारत")
+		publish(3, "पता.भारत")
 	}, "LedgerWriteFailing")
+	publish(4, "ाक.भारत")
 	cause(transfer, "FilterBypassed")
 	cause(func() { s.Replace("pause", "") }, "Paused")
 	cause(func() { s.Ask(rig.Invalid) }, "RegisteredNameLogged")
@@ -91,10 +112,28 @@ func TestTheAlertsAndTheDashboardOnRealServers(t *testing.T) {
 		other.Start(rig.InBlock(rig.Bharat, "prometheus {metrics}\nidnpolicy\nauto {\ndirectory empty\n}"))
 	}, "NeverLoaded")
 
+	sender := testenv.NewDnstapSender(t, socket)
+	sender.Ask(rig.Invalid)
+	sender.Send([]byte("junk"))
+	prometheus.awaitQuiet(waiting["IDNPolicyDnstapQuiet"])
+	cause(sender.Stop, "DnstapQuiet")
+	cause(func() {
+		old := time.Now().AddDate(0, 0, -3)
+		rig.Must(t, os.Chtimes(filepath.Join(tap.Dir, "export.csv"), old, old))
+	}, "SeniorityStale")
+
+	_, err := rig.Transfer(relay.Peer, new(dns.Msg).SetAxfr(rig.Bharat), nil)
+	rig.Must(t, err)
+	prometheus.awaitData("count(coredns_idnpolicy_relay_unfetched_seconds > 1) == 1") // the standby
+	prometheus.awaitQuiet(waiting["IDNPolicyVersionUnfetched"])
+	cause(func() { primary.Publish(6, rig.ZoneFileAt(6, rig.Bharat, rig.Registered, "पता.भारत")) }, "VersionUnfetched")
+	cause(primary.Stop, "ZoneHeldBack")
+	cause(relay.Kill, "RelayDown")
+
 	s.Ask(rig.Invalid) // a rate needs a counter that has risen
 	checkDashboard(t, prometheus)
 
-	cause(func() { s.Kill(); other.Kill() }, "MetricsAbsent")
+	cause(func() { s.Kill(); other.Kill(); tap.Kill(); standby.Kill() }, "MetricsAbsent")
 	for name := range waiting {
 		t.Errorf("nothing in this test causes %s", name)
 	}

@@ -1,6 +1,7 @@
 package test
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"net/http"
@@ -15,26 +16,29 @@ import (
 
 // A scraper is Debian's Prometheus, with the example's rules loaded.
 type scraper struct {
-	t       *testing.T
-	address string
-	began   time.Time
+	t          *testing.T
+	address    string
+	began      time.Time
+	quietSince map[string]time.Time
 }
 
-func startScraper(t *testing.T, first, second *rig.Server) *scraper {
+// startScraper makes a job of each group of servers.
+func startScraper(t *testing.T, jobs ...[]*rig.Server) *scraper {
 	t.Helper()
 	address, _ := rig.FreeAddress(t)
-	dir := rig.Files{"prometheus.yml": fmt.Sprintf(`
-rule_files: [%q]
-scrape_configs:
-  - job_name: coredns
-    scrape_interval: 1s
-    static_configs: [{targets: [%q, %q]}]
-`, filepath.Join(testenv.Root(), "example", "alerts.yml"), first.HTTP["metrics"], second.HTTP["metrics"])}.Write(t)
+	config := fmt.Sprintf("global: {scrape_interval: 1s}\nrule_files: [%q]\nscrape_configs:\n", filepath.Join(testenv.Root(), "example", "alerts.yml"))
+	for i, servers := range jobs {
+		config += fmt.Sprintf("- job_name: job%d\n  static_configs:\n", i)
+		for _, s := range servers {
+			config += fmt.Sprintf("  - targets: [%q]\n", s.HTTP["metrics"])
+		}
+	}
+	dir := rig.Files{"prometheus.yml": config}.Write(t)
 	began := time.Now()
 	process := rig.Spawn(t, dir, testenv.Program(t, "prometheus"),
 		"--config.file=prometheus.yml", "--storage.tsdb.path=data", "--web.listen-address="+address)
 	process.AwaitLog("Server is ready", 1)
-	return &scraper{t: t, address: address, began: began}
+	return &scraper{t: t, address: address, began: began, quietSince: map[string]time.Time{}}
 }
 
 // scraperData is the part of the API's replies that the tests read.
@@ -79,6 +83,13 @@ func (s *scraper) holds(query string) bool {
 	return len(s.get("query", url.Values{"query": {query}}).Result) > 0
 }
 
+// awaitQuiet waits until a query gives no data, and forgets what came before.
+func (s *scraper) awaitQuiet(query string) {
+	s.t.Helper()
+	rig.Eventually(s.t, "no data from "+query, func() bool { return !s.holds(query) })
+	s.quietSince[query] = time.Now()
+}
+
 // awaitData waits until a query has given data at any time since began, so that
 // a slow test cannot miss a short state. It returns the labels of one series.
 func (s *scraper) awaitData(query string) (labels map[string]string) {
@@ -87,7 +98,7 @@ func (s *scraper) awaitData(query string) (labels map[string]string) {
 		time.Sleep(100 * time.Millisecond)
 		result := s.get("query_range", url.Values{
 			"query": {query}, "step": {"0.5"},
-			"start": {s.began.Format(time.RFC3339Nano)}, "end": {time.Now().Format(time.RFC3339Nano)},
+			"start": {cmp.Or(s.quietSince[query], s.began).Format(time.RFC3339Nano)}, "end": {time.Now().Format(time.RFC3339Nano)},
 		}).Result
 		if len(result) > 0 {
 			labels = result[0].Metric

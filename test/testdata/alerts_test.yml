@@ -362,3 +362,116 @@ tests:
         exp_samples:
           - {value: 1, labels: 'ALERTS{alertname="IDNPolicyMetricsAbsent", alertstate="firing", severity="critical"}'}
       - {expr: *firing, eval_time: 20m, exp_samples: []}
+
+  - name: the export stops for two days
+    interval: 1m
+    input_series:
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{zone="a."}', values: 5x3000}
+      - {series: 'coredns_idnpolicy_seniority_timestamp_seconds{zone="a."}', values: 0x2899 174000x99}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 47h59m, exp_samples: []}
+      - expr: *firing
+        eval_time: 48h1m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicySeniorityStale", alertstate="firing", severity="warning", zone="a."}'}
+      - {expr: *firing, eval_time: 48h21m, exp_samples: []}
+
+  - name: a relay and its standby, until the signer stops fetching
+    interval: 1m
+    input_series:
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{instance="active", zone="a."}', values: 5x200}
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{instance="standby", zone="a."}', values: 5x200}
+      - {series: 'coredns_idnpolicy_source_serial{instance="active", zone="a."}', values: 1+1x200}
+      - {series: 'coredns_idnpolicy_source_serial{instance="standby", zone="a."}', values: 1+1x200}
+      - {series: 'coredns_idnpolicy_relay_serial{instance="active", zone="a."}', values: 1+1x200}
+      - {series: 'coredns_idnpolicy_relay_serial{instance="standby", zone="a."}', values: 1+1x200}
+      - {series: 'coredns_idnpolicy_reload_failing{instance="active", zone="a."}', values: 0x200}
+      - {series: 'coredns_idnpolicy_reload_failing{instance="standby", zone="a."}', values: 0x200}
+      - {series: 'coredns_idnpolicy_relay_unfetched_seconds{instance="active", zone="a.", to="192.0.2.3:53"}', values: 0x99 0+60x19 0x20}
+      - {series: 'coredns_idnpolicy_relay_unfetched_seconds{instance="standby", zone="a.", to="192.0.2.3:53"}', values: 0+60x200}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 99m, exp_samples: []}
+      - {expr: *firing, eval_time: 106m, exp_samples: []}
+      - expr: *firing
+        eval_time: 107m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyVersionUnfetched", alertstate="firing", severity="critical", zone="a.", to="192.0.2.3:53"}'}
+      - {expr: *firing, eval_time: 121m, exp_samples: []}
+
+  - name: one zone is held back, and another only has a broken list
+    interval: 1m
+    input_series:
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{zone="a."}', values: 5x200}
+      - {series: 'coredns_idnpolicy_relay_serial{zone="a."}', values: 1+1x19 20x19 21+1x20}
+      - {series: 'coredns_idnpolicy_reload_failing{zone="a."}', values: 0x29 1x7 0x20}
+      - {series: 'coredns_idnpolicy_relay_serial{zone="busy."}', values: 1+1x60}
+      - {series: 'coredns_idnpolicy_reload_failing{zone="busy."}', values: 0x29 1x7 0x20}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 31m, exp_samples: []}
+      - expr: *firing
+        eval_time: 32m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyZoneHeldBack", alertstate="firing", severity="critical", zone="a."}'}
+      - {expr: *firing, eval_time: 39m, exp_samples: []}
+
+  - name: a relay restarts, and later stays down
+    interval: 1m
+    input_series:
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{instance="standby", zone="a."}', values: 5x200}
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{instance="active", zone="a."}', values: 5x9 stale 5x8 stale}
+      - {series: 'coredns_idnpolicy_relay_serial{instance="active", zone="a."}', values: 7x9 stale 7x8 stale}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 12m, exp_samples: []}
+      - {expr: *firing, eval_time: 21m, exp_samples: []}
+      - expr: *firing
+        eval_time: 22m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyRelayDown", alertstate="firing", severity="critical", instance="active", zone="a."}'}
+      - expr: *firing
+        eval_time: 60m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyRelayDown", alertstate="firing", severity="critical", instance="active", zone="a."}'}
+
+  - name: a sender stays connected but sends nothing, beside a zone that is always quiet
+    interval: 1m
+    input_series:
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{zone="a."}', values: 5x200}
+      - {series: 'coredns_idnpolicy_dnstap_connections{instance="ns1", socket="/s"}', values: 1x90}
+      - {series: 'coredns_idnpolicy_dnstap_queries_total{instance="ns1", zone="a.", verdict="valid"}', values: 0+9x29 261x29 270+9x29}
+      - {series: 'coredns_idnpolicy_dnstap_queries_total{instance="ns1", zone="small.", verdict="valid"}', values: 0x90}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 29m, exp_samples: []}
+      - {expr: *firing, eval_time: 43m, exp_samples: []}
+      - expr: *firing
+        eval_time: 45m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyDnstapQuiet", alertstate="firing", severity="warning", instance="ns1", socket="/s"}'}
+      - {expr: *firing, eval_time: 61m, exp_samples: []}
+
+  - name: one of two sockets loses its sender, briefly and then for good
+    interval: 1m
+    input_series:
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{zone="a."}', values: 5x200}
+      - {series: 'coredns_idnpolicy_dnstap_connections{instance="ns1", socket="/s"}', values: 1x9 0x1 1x7 0x30}
+      - {series: 'coredns_idnpolicy_dnstap_connections{instance="ns1", socket="/other"}', values: 1x60}
+      - {series: 'coredns_idnpolicy_dnstap_queries_total{instance="ns1", zone="a.", verdict="valid"}', values: 0+9x60}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 12m, exp_samples: []}
+      - {expr: *firing, eval_time: 24m, exp_samples: []}
+      - expr: *firing
+        eval_time: 25m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyDnstapQuiet", alertstate="firing", severity="warning", instance="ns1", socket="/s"}'}
+
+  - name: a withheld name is asked for, and only dnstap shows it
+    interval: 1m
+    input_series:
+      - {series: 'coredns_idnpolicy_reload_timestamp_seconds{zone="a."}', values: 5x200}
+      - {series: 'coredns_idnpolicy_registered_violations_total{zone="a.", server="dnstap", rule="collision", action="log"}', values: _x19 1x30}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 18m, exp_samples: []}
+      - expr: *firing
+        eval_time: 20m
+        exp_samples:
+          - {value: 1, labels: 'ALERTS{alertname="IDNPolicyRegisteredNameLogged", alertstate="firing", severity="warning", zone="a.", server="dnstap", rule="collision", action="log"}'}
+      - {expr: *firing, eval_time: 40m, exp_samples: []}
