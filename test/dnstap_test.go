@@ -79,6 +79,19 @@ func TestAQueryCountsOnceInEachViewByItsClosestZone(t *testing.T) {
 	s.ExpectMetric(4, "coredns_idnpolicy_violations_total", `action="log"`, `server="dnstap"`)
 }
 
+func TestOnlyNamesFromBeforeTheRelayShowAWithheldNameAsRegistered(t *testing.T) {
+	for want, zone := range map[float64]string{1: rig.ZoneFile(rig.Bharat, rig.Registered, rig.Invalid), 0: rig.ZoneFile(rig.Bharat, rig.Registered)} {
+		socket, source := testenv.SocketPath(t), rig.Start(t, "transfer {\nto *\n}\nfile db "+rig.Bharat, rig.Files{"db": zone})
+		s := rig.StartCorefile(t, rig.InBlock(rig.Bharat, "ready {ready}\n"+tapping(socket, "primary "+source.Address)), t.TempDir())
+		rig.Eventually(t, "the first transfer", s.Ready)
+		testenv.NewDnstapSender(t, socket).Ask(rig.Invalid)
+		s.AwaitMetric(1, dnstapQueries)
+		if got, _ := s.Metric("coredns_idnpolicy_registered_violations_total"); got != want || strings.Contains(s.Log(), "registered=true") != (want > 0) {
+			t.Errorf("got %v registered violations, want %v", got, want)
+		}
+	}
+}
+
 func expectNoFile(t *testing.T, path string) {
 	t.Helper()
 	if _, err := os.Lstat(path); err == nil {
