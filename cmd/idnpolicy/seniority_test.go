@@ -36,6 +36,7 @@ func TestWhatTheVerbsSayUnderSeniority(t *testing.T) {
 		"list": "nic.भारत\nिक.भारत\n", "bare": "िक\n", "empty": "", "pause": "",
 		"servers":  unsignedZone("@ NS a.nic|a.nic A 192.0.2.1|web NS x.|िक.पता TXT x"),
 		"deep":     strings.ReplaceAll(unsignedZone("िक NS x."), "$ORIGIN ", "$ORIGIN gov."),
+		"swapped":  "secret-a,2020-01-01,पता\nsecret-b,,पत्ता\n",
 		"dated":    datedPair,
 		"Corefile": "xn--h2brj9c {\nidnpolicy {\nseniority export\non_collision nxdomain\n}\nfile held\n}\n",
 		"Paused":   "xn--h2brj9c {\nidnpolicy {\npause_file pause\n}\nfile held\n}\n",
@@ -56,6 +57,7 @@ func TestWhatTheVerbsSayUnderSeniority(t *testing.T) {
 		{"check पत्ता.भारत --registered held" + deny, 0, "valid\n", ""}, // the file adds no names
 		{"check क --seniority-columns 1,2", 2, "", "no use without --seniority"},
 		{"check क --seniority empty", 2, "", "empty"},
+		{"check क --seniority swapped --seniority-columns 1,2", 0, "valid", "the name at swapped:2"},
 		{"check 192.0.2.1", 1, "it is an IP address", ""},
 		{"audit zone" + deny, 1, "zone:5: पत्ता.भारत (" + patta + ") collides with पता.भारत (" + pata + "), which is only in the seniority file", ""},
 		{"audit zone" + deny, 1, "These two have one holder", ""},

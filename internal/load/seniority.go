@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/config"
@@ -75,7 +76,7 @@ func (s *Seniority) zoneOf(e lists.Entry, zones []string) (*listedZone, error) {
 	isTLD := parent != dnsname.Root && dnsname.Parent(parent) == dnsname.Root
 	switch {
 	case !e.Bare && !slices.Contains(zones, parent) && (len(zones) > 0 || !isTLD):
-		s.Outside.AddEntry(e)
+		note(&s.Outside, e)
 		return nil, nil
 	case len(s.zones) > maxFoundZones:
 		return nil, errTooManyZones
@@ -98,7 +99,17 @@ func (s *Seniority) add(zone *listedZone, file *listedFile, r lists.Registration
 	if created != 0 {
 		file.dated++
 	} else if !r.AllowedVariant {
-		s.Undated.AddEntry(r.Entry)
+		note(&s.Undated, r.Entry)
+	}
+}
+
+// note gives only the place of a plain ASCII name. If a column was chosen wrongly,
+// it could be a holder.
+func note(findings *judge.Findings, e lists.Entry) {
+	if strings.Contains(e.Name, "xn--") {
+		findings.AddEntry(e)
+	} else {
+		findings.AddText("the name at " + e.Place.String())
 	}
 }
 
