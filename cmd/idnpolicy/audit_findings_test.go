@@ -59,10 +59,11 @@ func TestAuditFindings(t *testing.T) {
 
 		{"--json zone", 1, `{"kind":"dependent","ascii":"xn--41b2c.xn--h2brj9c","unicode":"घर.भारत","hosts":["ns.xn--11b4cl3b.xn--h2brj9c"],"all":true,"file":"zone","line":4}
 {"kind":"dependent","ascii":"xn--j2bd7e.xn--h2brj9c","unicode":"नदी.भारत","hosts":["ns.xn--11b4cl3b.xn--h2brj9c"],"file":"zone","line":6}
-{"kind":"summary","names":3,"invalid":1,"collisions":0,"rules":{"nukta":1},"dependents":2,"devanagari_accepts":1}`, ""},
+{"kind":"summary","names":3,"invalid":1,"collisions":0,"rules":{"nukta":1},"dependents":2,"devanagari_accepts":1,"accepted":{"devanagari":1}}`, ""},
 		{"zone", 1, "zone:4: घर.भारत (xn--41b2c.xn--h2brj9c) would lose all its name servers", ""},
 		{"zone", 1, "would accept 1 of the invalid names", ""},
-		{"zone --policy telugu", 1, "3 invalid", "devanagari"},
+		{"zone --policy telugu", 1, "The policy devanagari would accept 3 of", ""},
+		{"--json zone --policy telugu", 1, `"accepted_by":"devanagari"`, "devanagari_accepts"},
 		{"zone --allow-file allow", 0, "3 names: 0 invalid, 0 collisions\n", "dependent"},
 		{"raw", 1, "not an A-label; write xn--h2bl5d.xn--h2brj9c", "devanagari"},
 		{"--json raw", 1, `"encoded":"xn--h2bl5d.xn--h2brj9c"`, ""},

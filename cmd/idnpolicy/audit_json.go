@@ -4,6 +4,7 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/audit"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/load"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/withhold"
 )
@@ -19,6 +20,7 @@ type invalidRecord struct {
 	File              string `json:"file"`
 	Line              int    `json:"line"`
 	Encoded           string `json:"encoded,omitempty"`
+	AcceptedBy        string `json:"accepted_by,omitempty"`
 	DevanagariAccepts bool   `json:"devanagari_accepts,omitempty"`
 }
 
@@ -54,18 +56,23 @@ type summaryRecord struct {
 	Rules             map[idnpolicy.Rule]int `json:"rules"`
 	Dependents        int                    `json:"dependents,omitempty"`
 	DevanagariAccepts int                    `json:"devanagari_accepts,omitempty"`
+	Accepted          judge.Accepted         `json:"accepted,omitempty"`
 }
 
 func newSummaryRecord(a *audit.Audit, collisions int) summaryRecord {
 	return summaryRecord{
 		Kind: "summary", Names: a.Labels(), Invalid: a.Invalid.Count, Collisions: collisions, Rules: a.Rules,
-		Dependents: len(a.Dependents), DevanagariAccepts: a.DevanagariAccepts,
+		Dependents: len(a.Dependents), Accepted: a.Accepted,
 	}
 }
 
 func printAuditJSON(c *console, a *audit.Audit) summaryRecord {
+	forDevanagari := 0
 	for n := range a.Invalid.All() {
-		printJSON(c, newInvalidRecord(n))
+		record := newInvalidRecord(n)
+		if printJSON(c, record); record.DevanagariAccepts {
+			forDevanagari++
+		}
 	}
 	collisions := 0
 	for found := range a.Collisions() {
@@ -76,6 +83,7 @@ func printAuditJSON(c *console, a *audit.Audit) summaryRecord {
 		printJSON(c, newDependentRecord(d))
 	}
 	totals := newSummaryRecord(a, collisions)
+	totals.DevanagariAccepts = forDevanagari
 	printJSON(c, totals)
 	return totals
 }
@@ -87,7 +95,8 @@ func newInvalidRecord(n load.InvalidName) invalidRecord {
 	}
 	record := invalidRecord{
 		Kind: "invalid", ASCII: dnsname.ASCII(name), Unicode: dnsname.Unicode(name), Zone: dnsname.TrimDot(n.Zone.Name),
-		Rule: string(violation.Rule), Message: violation.Error(), File: n.File, Line: n.Line, DevanagariAccepts: audit.DevanagariAccepts(n),
+		Rule: string(violation.Rule), Message: violation.Error(), File: n.File, Line: n.Line,
+		AcceptedBy: judge.AcceptedBy(n.Label), DevanagariAccepts: judge.DevanagariWouldAccept(n.Zone.Zone, n.Label),
 	}
 	if encoded := dnsname.Encoded(name); encoded != name {
 		record.Encoded = dnsname.ASCII(encoded)

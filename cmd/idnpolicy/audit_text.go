@@ -57,8 +57,8 @@ func printTotals(c *console, totals summaryRecord) {
 	for _, rule := range slices.SortedFunc(maps.Keys(rules), func(a, b idnpolicy.Rule) int { return cmp.Or(rules[b]-rules[a], cmp.Compare(a, b)) }) {
 		c.printf("  %-13s %d\n", rule, rules[rule])
 	}
-	if totals.DevanagariAccepts > 0 {
-		c.printf("The policy devanagari (Hindi, Marathi, Nepali) would accept %d of the invalid names.\n", totals.DevanagariAccepts)
+	for _, policy := range totals.Accepted.Policies() {
+		c.printf("The policy %s would accept %d of the invalid names.\n", policy, totals.Accepted[policy])
 	}
 }
 

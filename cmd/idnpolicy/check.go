@@ -1,7 +1,6 @@
 package main
 
 import (
-	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/check"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
@@ -56,14 +55,12 @@ func (cmd checkCommand) Run(c *console) error {
 	if err != nil {
 		return err
 	}
-	var names, forDevanagari int
+	names, accepted := 0, judge.Accepted{}
 	err = c.eachInput(cmd.Names, func(input string) {
 		r := checker.Check(input)
 		c.findings = c.findings || r.Violation != nil
 		names++
-		if r.NeedsDevanagari() {
-			forDevanagari++
-		}
+		accepted.Add(r.AcceptedBy())
 		repaired := checker.Repair(input, r)
 		if cmd.JSON {
 			printJSON(c, newCheckRecord(input, r, repaired))
@@ -71,8 +68,10 @@ func (cmd checkCommand) Run(c *console) error {
 		}
 		c.printCheck(input, r, repaired)
 	})
-	if names > 1 && forDevanagari > 0 && !cmd.JSON {
-		c.printf("Of these %d names, the policy devanagari would accept %d that Dogri refuses.\n", names, forDevanagari)
+	if names > 1 && !cmd.JSON {
+		for _, policy := range accepted.Policies() {
+			c.printf("Of these %d names, the policy %s would accept %d of the invalid ones.\n", names, policy, accepted[policy])
+		}
 	}
 	return err
 }
@@ -80,15 +79,12 @@ func (cmd checkCommand) Run(c *console) error {
 func newCheckRecord(input string, r check.Result, repaired string) checkRecord {
 	record := checkRecord{
 		Input: input, ASCII: dnsname.ASCII(r.Name), Unicode: dnsname.Unicode(r.Name),
-		Verdict: r.Outcome, Registered: r.IsTaken(), Allowed: r.Allowed, Suggestion: dnsname.Unicode(repaired),
+		Verdict: r.Outcome, Registered: r.IsTaken(), Allowed: r.Allowed, AcceptedBy: r.AcceptedBy(), Suggestion: dnsname.Unicode(repaired),
 	}
 	standing := r.Standing()
 	record.Senior, record.Created, record.SeniorCreated, record.SameHolder = standing.Senior, standing.Created, standing.SeniorCreated, standing.SameHolder
 	if r.Zone != nil {
 		record.Zone = dnsname.TrimDot(r.Zone.Name)
-	}
-	if r.NeedsDevanagari() {
-		record.AcceptedBy = idnpolicy.Devanagari().Name()
 	}
 	if v := r.Violation; v != nil {
 		record.Rule, record.Message, record.Position, record.BlockedBy = string(v.Rule), v.Error(), v.Position, v.BlockedBy

@@ -20,8 +20,10 @@ import (
 type console struct {
 	stdin io.Reader
 	// out takes the results. It remembers a failed write until it is flushed.
-	out      *bufio.Writer
-	stderr   io.Writer
+	out    *bufio.Writer
+	stderr io.Writer
+	// terminal is set if out is one.
+	terminal bool
 	colour   bool
 	findings bool
 	claimed  bool
@@ -56,10 +58,21 @@ func (c *console) paint(colour, text string) string {
 	return "\x1b[" + colour + "m" + text + "\x1b[0m"
 }
 
-func (c *console) printf(format string, args ...any) { fmt.Fprintf(c.out, format, args...) }
+// printf isolates right-to-left names on a terminal. A file or a pipe gets nothing added.
+func (c *console) printf(format string, args ...any) {
+	if c.terminal {
+		c.out.WriteString(dnsname.Isolate(fmt.Sprintf(format, args...)))
+		return
+	}
+	fmt.Fprintf(c.out, format, args...)
+}
 
 func (c *console) warnf(format string, args ...any) {
-	fmt.Fprintln(c.stderr, "idnpolicy:", dnsname.Visible(fmt.Sprintf(format, args...)))
+	text := dnsname.Visible(fmt.Sprintf(format, args...))
+	if dnsname.RightToLeft(text) && isTerminal(c.stderr) {
+		text = dnsname.Isolate(text)
+	}
+	fmt.Fprintln(c.stderr, "idnpolicy:", text)
 }
 
 // A record is a line of --json output. A type becomes one by embedding jsonLine.

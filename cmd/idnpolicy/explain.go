@@ -67,8 +67,8 @@ func notes(r check.Result) []string {
 		return nil
 	}
 	sentences := standingNotes(r)
-	if r.NeedsDevanagari() {
-		sentences = append(sentences, `The policy devanagari accepts it. For Hindi, Marathi and Nepali names, use both dogri and devanagari.`)
+	if policy := r.AcceptedBy(); policy != "" {
+		sentences = append(sentences, "The policy "+policy+" accepts it. If the zone serves such names, add that policy to those that it has.")
 	}
 	switch {
 	case r.Zone.Action(r.Verdict) != judge.Log:

@@ -12,7 +12,6 @@ import (
 
 	"github.com/alecthomas/kong"
 
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/version"
 )
 
@@ -22,7 +21,7 @@ const (
 	exitTrouble  = 2
 )
 
-const description = `Check domain names against IDN policies, in the same way as the idnpolicy plugin for CoreDNS. The built-in policies are telugu, dogri and devanagari. Any RFC 7940 ruleset can be a policy too.
+const description = `Check domain names against IDN policies, in the same way as the idnpolicy plugin for CoreDNS. The built-in policies are telugu, dogri, devanagari, arabic, bengali, gujarati, gurmukhi, kannada, malayalam, oriya and tamil. Any RFC 7940 ruleset can be a policy too.
 
 Examples:
 
@@ -64,7 +63,7 @@ func run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 		kong.Vars{"version": "idnpolicy " + version.String()},
 		kong.Exit(func(int) { answered = true }),
 	)
-	c := &console{stdin: stdin, out: bufio.NewWriter(stdout), stderr: stderr, colour: wantsColour(stdout)}
+	c := &console{stdin: stdin, out: bufio.NewWriter(stdout), stderr: stderr, terminal: isTerminal(stdout), colour: wantsColour(stdout)}
 	command, err := parser.Parse(args)
 	switch {
 	case answered:
@@ -77,7 +76,7 @@ func run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 
 	err = command.Run(c)
 	if err = cmp.Or(c.out.Flush(), err); err != nil {
-		fmt.Fprintln(stderr, "idnpolicy:", dnsname.Visible(err.Error()))
+		c.warnf("%v", err)
 		return exitTrouble
 	}
 	if c.findings {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bufio"
 	"encoding/json"
 	"errors"
 	"io"
@@ -131,6 +132,19 @@ func TestColourOnlyOnATerminalAndNeverUnderNoColor(t *testing.T) {
 	for noColor, want := range map[string]bool{"": true, "1": false} {
 		if t.Setenv("NO_COLOR", noColor); wantsColour(terminal) != want || wantsColour(io.Discard) {
 			t.Errorf("NO_COLOR=%s: colour on a terminal is %t", noColor, wantsColour(terminal))
+		}
+	}
+}
+
+func TestRightToLeftNamesAreIsolatedOnlyInTextOnATerminal(t *testing.T) {
+	for _, tc := range []struct{ terminal, json, want bool }{{true, false, true}, {true, true, false}, {false, false, false}} {
+		var out strings.Builder
+		c := &console{out: bufio.NewWriter(&out), stderr: io.Discard, terminal: tc.terminal}
+		if err := errors.Join(checkCommand{Names: []string{"اردو.بھارت"}, JSON: tc.json}.Run(c), c.out.Flush()); err != nil {
+			t.Fatal(err)
+		}
+		if got := out.String(); strings.HasPrefix(got, "\u2068اردو.بھارت\u2069 (xn--") != tc.want || strings.Contains(got, "\u2068") != tc.want {
+			t.Errorf("%+v: got %+q", tc, got)
 		}
 	}
 }

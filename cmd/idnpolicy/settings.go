@@ -16,7 +16,7 @@ import (
 type settingFlags struct {
 	Conf             string   `placeholder:"COREFILE" help:"Take the zones, the settings and the registered names from this Corefile. If you give a flag for a setting too, the flag is used."`
 	Zone             []string `placeholder:"ZONE" sep:"none" help:"A zone under which names are registered. Repeat the flag for several zones. Default: the last label of each name."`
-	Policy           []string `placeholder:"telugu|dogri|devanagari" help:"A built-in policy, or several with commas between them. Default: telugu under భారత్, dogri under भारत, and both under other zones."`
+	Policy           []string `placeholder:"POLICY" help:"One of telugu, dogri, devanagari, arabic, bengali, gujarati, gurmukhi, kannada, malayalam, oriya and tamil, or several with commas between them. Default: that of the script under each of India's fifteen IDN ccTLDs (dogri under भारत), and telugu with dogri elsewhere."`
 	LGR              []string `name:"lgr" placeholder:"FILE" sep:"none" help:"An RFC 7940 ruleset to use as a policy. If you give --policy or --lgr, the default policy is not used."`
 	VariantLGR       []string `name:"variant-lgr" placeholder:"FILE" sep:"none" help:"A ruleset that only blocks variants. It makes no label valid."`
 	Variants         string   `placeholder:"blocked|all" help:"With 'all', variants that a ruleset reserves for the holder are blocked too. Default: blocked."`

@@ -23,9 +23,9 @@ type Audit struct {
 	// UnknownZones holds the zones that were asked for, but got no name.
 	UnknownZones []string
 	// Rules counts the invalid names by the rule that they break.
-	Rules             map[idnpolicy.Rule]int
-	DevanagariAccepts int
-	Dependents        []withhold.Dependent
+	Rules      map[idnpolicy.Rule]int
+	Accepted   judge.Accepted
+	Dependents []withhold.Dependent
 }
 
 // New reads all the files, so that bad input gives no results.
@@ -39,7 +39,7 @@ func New(setup *load.Setup, files []string) (*Audit, error) {
 	case len(files) == 0 && !names.Known() && setup.Corefile != "":
 		return nil, errors.New("nothing was audited, because the Corefile gives no registered names; give a list or a zone file")
 	}
-	a := &Audit{Names: names, Rules: map[idnpolicy.Rule]int{}, Dependents: names.Dependents.Find(names.Judging())}
+	a := &Audit{Names: names, Rules: map[idnpolicy.Rule]int{}, Accepted: judge.Accepted{}, Dependents: names.Dependents.Find(names.Judging())}
 	for _, zone := range names.Zones {
 		if len(setup.Zones) > 0 && zone.Registry.Len() == 0 {
 			a.UnknownZones = append(a.UnknownZones, zone.Name)
@@ -47,16 +47,9 @@ func New(setup *load.Setup, files []string) (*Audit, error) {
 	}
 	for n := range names.Invalid.All() {
 		a.Rules[n.Violation().Rule]++
-		if DevanagariAccepts(n) {
-			a.DevanagariAccepts++
-		}
+		a.Accepted.Add(judge.AcceptedBy(n.Label))
 	}
 	return a, nil
-}
-
-// DevanagariAccepts reports whether adding that policy would make the name valid.
-func DevanagariAccepts(n load.InvalidName) bool {
-	return judge.DevanagariWouldAccept(n.Zone.Zone, n.Label)
 }
 
 // A Collision is two registered names that look alike.

@@ -4,6 +4,7 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/load"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/report"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
@@ -18,7 +19,7 @@ func (a *Audit) Page(run report.Run) report.Audit {
 	return report.Audit{
 		Run: run, Names: a.Labels(), Outside: a.Outside.Count, SawNameServers: !a.Names.Dependents.Empty(),
 		Invalid: mapped(a.Invalid.All(), func(n load.InvalidName) report.Invalid {
-			return report.Invalid{Listed: listed(n.Name(), n.Place()), Violation: n.Violation(), DevanagariAccepts: DevanagariAccepts(n)}
+			return report.Invalid{Listed: listed(n.Name(), n.Place()), Violation: n.Violation(), AcceptedBy: judge.AcceptedBy(n.Label)}
 		}),
 		Collisions: mapped(a.Collisions(), func(c Collision) (shown report.Collision) {
 			for i, e := range c.Pair {

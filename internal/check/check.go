@@ -3,12 +3,14 @@
 package check
 
 import (
+	"iter"
 	"slices"
 	"strings"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/load"
 )
 
@@ -16,6 +18,7 @@ import (
 type Checker struct {
 	// open is set if no zones were named.
 	open  bool
+	setup *load.Setup
 	names []string
 	zones []*judge.Zone
 }
@@ -27,7 +30,7 @@ func New(setup *load.Setup, files []string) (*Checker, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Checker{open: len(setup.Zones) == 0, zones: names.Judging()}
+	c := &Checker{open: len(setup.Zones) == 0, setup: setup, zones: names.Judging()}
 	for _, zone := range c.zones {
 		c.names = append(c.names, zone.Name)
 	}
@@ -90,7 +93,24 @@ func (c *Checker) ruleFullName(name string) Result {
 	zone := *c.zones[i]
 	labels, _ := dnsname.CutLast(name)
 	zone.Name = name[len(labels):]
+	if judge.UnderCCTLD(zone.Name) && !c.setup.Directives[0].NamesPolicy() {
+		return ruleIn(c.addZone(zone.Name, zone.Registry.Labels()), name)
+	}
 	return ruleIn(&zone, name)
+}
+
+// addZone makes a ccTLD with its own default policies. That waits for a name under
+// it, so that the policies of the other ccTLDs are never compiled.
+func (c *Checker) addZone(tld string, bareLabels iter.Seq[string]) *judge.Zone {
+	names := c.setup.NewNames(load.Options{})
+	// These cannot fail: there is one zone, and the labels have fitted into a registry before.
+	_ = names.Add(lists.Entry{Name: tld})
+	for label := range bareLabels {
+		_ = names.Add(lists.Entry{Name: dnsname.Join(label, tld)})
+	}
+	names.Finish()
+	c.names, c.zones = append(c.names, tld), append(c.zones, names.Zones[0].Zone)
+	return names.Zones[0].Zone
 }
 
 func ruleIn(zone *judge.Zone, name string) Result {
@@ -116,9 +136,12 @@ func (r Result) IsTaken() bool {
 	return r.Zone.Registry.Contains(dnsname.Unescape(label))
 }
 
-// NeedsDevanagari reports whether Dogri refuses a label that devanagari accepts.
-func (r Result) NeedsDevanagari() bool {
-	return r.Outcome == judge.Invalid && r.Zone != nil && dnsname.HasACEPrefix(r.Label) && judge.DevanagariWouldAccept(r.Zone, r.Label)
+// AcceptedBy names a built-in policy that would accept an invalid label, if there is one.
+func (r Result) AcceptedBy() string {
+	if r.Outcome != judge.Invalid || r.Zone == nil {
+		return ""
+	}
+	return judge.AcceptedBy(r.Label)
 }
 
 // A Standing is where a registered name stands among its look-alikes.

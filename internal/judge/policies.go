@@ -1,7 +1,9 @@
 package judge
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"unicode"
@@ -134,9 +136,25 @@ func AcceptedBy(label string) string {
 	return ""
 }
 
+// Accepted counts invalid labels by the built-in policy that would accept them.
+type Accepted map[string]int
+
+// Add takes a result of AcceptedBy.
+func (a Accepted) Add(policy string) {
+	if policy != "" {
+		a[policy]++
+	}
+}
+
+// Policies puts the one that would accept most first.
+func (a Accepted) Policies() []string {
+	return slices.SortedFunc(maps.Keys(a), func(x, y string) int { return cmp.Or(a[y]-a[x], cmp.Compare(x, y)) })
+}
+
 // DevanagariWouldAccept reports whether a label that the zone finds invalid is
 // one that Dogri refuses, and that adding the Devanagari policy would let pass.
 func DevanagariWouldAccept(z *Zone, label string) bool {
 	hasDogri := slices.ContainsFunc(z.Policies, func(p *idnpolicy.Policy) bool { return p.Name() == "dogri" })
-	return hasDogri && AcceptedBy(label) == "devanagari"
+	foreign := func(r rune) bool { return r > unicode.MaxASCII && !unicode.Is(unicode.Devanagari, r) }
+	return hasDogri && !strings.ContainsFunc(dnsname.UnicodeLabel(label), foreign) && idnpolicy.Devanagari().Check(label) == nil
 }

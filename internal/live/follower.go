@@ -6,6 +6,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/config"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/ledger"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/source"
@@ -13,6 +14,7 @@ import (
 
 // A follower turns what one source reports into the snapshots of its zones.
 type follower struct {
+	settings  *config.Settings
 	source    source.Source
 	zones     []*Zone
 	publisher *publisher
@@ -109,6 +111,7 @@ func (f *follower) replace(ctx context.Context, names *receiver, update source.U
 		f.zones[i].awaited.Store(false)
 		f.log.Infof("Zone %s: loaded %d registered labels", dnsname.Describe(zone.Name), zone.Registry.Len())
 		found.warn(f.log, zone.Zone)
+		warnOfWrongDefault(f.log, f.settings, zone.Zone)
 	}
 	names.warnOfDependents(f.log, f.publisher.zones)
 	return nil

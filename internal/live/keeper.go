@@ -76,6 +76,7 @@ func NewKeeper(s *config.Settings, shared *Shared, earlier []*Keeper) (*Keeper, 
 		return nil, s.At(err, "pause_file")
 	}
 	k.pause.warnOfNoDirectory()
+	warnOfPolicyAsZone(shared.log, s)
 	if err := k.openLedger(earlier); err != nil {
 		return nil, s.At(err, "ledger")
 	}
@@ -109,7 +110,7 @@ func (k *Keeper) Zones() []*Zone { return k.publisher.zones }
 func (k *Keeper) addFollower(from source.Source) *follower {
 	zones := slices.DeleteFunc(slices.Clone(k.Zones()), func(z *Zone) bool { return !slices.Contains(from.Zones(), z.Name) })
 	f := &follower{
-		source: from, zones: zones, publisher: k.publisher, ledger: k.ledger, dated: k.settings.NeedsDates(), exported: len(k.settings.Seniority) > 0,
+		settings: k.settings, source: from, zones: zones, publisher: k.publisher, ledger: k.ledger, dated: k.settings.NeedsDates(), exported: len(k.settings.Seniority) > 0,
 		recorded: map[*Zone]bool{}, log: k.shared.log, health: health{log: k.shared.log, zones: zones, ofSource: true},
 	}
 	k.followers = append(k.followers, f)

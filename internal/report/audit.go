@@ -20,9 +20,11 @@ type auditPage struct {
 	heading
 	Names, Outside int
 
-	Invalid, DevanagariAccepts int
-	Rules                      []ruleBar
-	ByRule                     map[idnpolicy.Rule]selection[invalidRow]
+	Invalid int
+	// Accepted counts the invalid names by the policy that would accept them.
+	Accepted map[string]int
+	Rules    []ruleBar
+	ByRule   map[idnpolicy.Rule]selection[invalidRow]
 
 	Collisions selection[*pair]
 	WithJunior int
@@ -34,8 +36,8 @@ type auditPage struct {
 
 type invalidRow struct {
 	refusal
-	Place             string
-	DevanagariAccepts bool
+	Place      string
+	AcceptedBy string
 }
 
 type dependentRow struct {
@@ -59,14 +61,15 @@ func WriteAudit(w io.Writer, audit Audit) error {
 }
 
 func (p *auditPage) addInvalid(names iter.Seq[Invalid]) {
+	p.Accepted = map[string]int{}
 	byRule := map[idnpolicy.Rule]selection[Invalid]{}
 	for name := range names {
 		group := byRule[name.Violation.Rule]
 		group.add(name, maxInvalidPerRule)
 		byRule[name.Violation.Rule] = group
 		p.Invalid++
-		if name.DevanagariAccepts {
-			p.DevanagariAccepts++
+		if name.AcceptedBy != "" {
+			p.Accepted[name.AcceptedBy]++
 		}
 	}
 	counts := map[idnpolicy.Rule]int{}
@@ -74,7 +77,7 @@ func (p *auditPage) addInvalid(names iter.Seq[Invalid]) {
 	for rule, group := range byRule {
 		counts[rule] = group.Total
 		p.ByRule[rule] = convert(group, func(n Invalid) invalidRow {
-			return invalidRow{newRefusal(n.Name, n.Violation), n.Place, n.DevanagariAccepts}
+			return invalidRow{newRefusal(n.Name, n.Violation), n.Place, n.AcceptedBy}
 		})
 	}
 	p.Rules = ruleBars(counts)

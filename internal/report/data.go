@@ -53,8 +53,8 @@ type Listed struct {
 type Invalid struct {
 	Listed
 	Violation *idnpolicy.Error
-	// DevanagariAccepts is set if the policy devanagari would accept the name.
-	DevanagariAccepts bool
+	// AcceptedBy names a built-in policy that would accept the name, if there is one.
+	AcceptedBy string
 }
 
 // A Collision is two registered names that look alike.

@@ -54,7 +54,7 @@ func sampleAudit(t *testing.T) Audit {
 	for i, typed := range []string{"माँ.भारत", "कु'न.भारत", "ఎక్స్\u200cప్రెస్.భారత్", "क़लम.भारत", "ख़बर.भारत", "లక్ష్మ్య.భారత్", "िकताब.भारत"} {
 		names = append(names, invalid(t, typed, fmt.Sprintf("names.csv:%d", 120+97*i)))
 	}
-	names[0].DevanagariAccepts = true
+	names[0].AcceptedBy = "devanagari"
 	late := collision(t, "कित्ताब.भारत", "किताब.भारत")
 	late.Seniors[0], late.Denied[0] = late.Names[1].Name, true
 	return Audit{
