@@ -28,7 +28,7 @@ type labelSink struct {
 	deltas map[string]map[string]tally
 	// seen and changed hold the hashes of records, so that a duplicate can be ignored
 	// (RFC 5936, section 2.2). changed says whether the last change added the record.
-	seen    map[uint64]struct{}
+	seen    hashSet
 	changed map[uint64]bool
 
 	// owner is the last owner in wire form, and name its canonical form.
@@ -40,7 +40,7 @@ type labelSink struct {
 func (s *labelSink) Whole(r xfr.Record) error {
 	if s.sets == nil {
 		s.names.into.Begin()
-		s.sets, s.seen = map[string]*tallySet{}, map[uint64]struct{}{}
+		s.sets = map[string]*tallySet{}
 		for _, zone := range s.zones {
 			s.sets[zone] = newTallySet()
 		}
@@ -48,8 +48,8 @@ func (s *labelSink) Whole(r xfr.Record) error {
 	if !registers(r.Type) {
 		return nil
 	}
-	hash, before := s.hash(r), len(s.seen)
-	if s.seen[hash] = struct{}{}; len(s.seen) == before {
+	hash := s.hash(r)
+	if !s.seen.add(hash) {
 		return nil
 	}
 	name, host := s.nameOf(r), ""
