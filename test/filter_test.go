@@ -27,17 +27,17 @@ func filtering(settings, backend string, signers ...rig.Peer) string {
 	return rig.InBlock(bharat, "prometheus {metrics}\nready {ready}\nidnpolicy {\n"+settings+"\n}\ntransfer {\n"+to+"}\n"+backend)
 }
 
-// A feed gives a filtering server its unsigned zone.
-type feed struct {
+// A zoneInput gives a filtering server its unsigned zone.
+type zoneInput struct {
 	backend string
 	publish func(serial uint32, zone string) // returns as soon as the server has that serial
 }
 
-// forEachFeed runs a test with file, and with secondary. The server is yet to be started.
-func forEachFeed(t *testing.T, zone string, test func(*testing.T, *rig.Server, feed)) {
+// forEachInput runs a test with file, and with secondary. The server is yet to be started.
+func forEachInput(t *testing.T, zone string, test func(*testing.T, *rig.Server, zoneInput)) {
 	t.Run("file", func(t *testing.T) {
 		s := rig.NewServer(t, rig.Files{"db": zone}.Write(t))
-		test(t, s, feed{fileBackend, func(serial uint32, zone string) {
+		test(t, s, zoneInput{fileBackend, func(serial uint32, zone string) {
 			s.Replace("db", zone)
 			s.AwaitSerial(serial)
 		}})
@@ -45,7 +45,7 @@ func forEachFeed(t *testing.T, zone string, test func(*testing.T, *rig.Server, f
 	t.Run("secondary", func(t *testing.T) {
 		s := rig.NewServer(t, t.TempDir())
 		primary := rig.Knot().Start(t, rig.Zone{Text: zone, Notify: []rig.Peer{s.Peer}})
-		test(t, s, feed{secondaryOf(primary.Peer), func(serial uint32, zone string) {
+		test(t, s, zoneInput{secondaryOf(primary.Peer), func(serial uint32, zone string) {
 			primary.Publish(serial, zone)
 			s.AwaitSerial(serial)
 		}})
@@ -65,7 +65,7 @@ func TestFilteringAheadOfASigningKnot(t *testing.T) {
 	zone := func(serial uint32, more ...string) string {
 		return rig.ZoneFileAt(serial, bharat, append(more, pata, invalid)...) + registered + " A 192.0.2.1\nns." + invalid + " A 127.0.0.1\n"
 	}
-	forEachFeed(t, zone(1), func(t *testing.T, s *rig.Server, f feed) {
+	forEachInput(t, zone(1), func(t *testing.T, s *rig.Server, f zoneInput) {
 		signer := rig.NewDaemon(t)
 		s.Start(filtering(enforcing, f.backend, signer.Peer)).AwaitSerial(1)
 		signer.StartZone(rig.Knot(), rig.Zone{Primary: &s.Peer, Sign: true}).AwaitZone()
@@ -90,7 +90,7 @@ func TestFilteringAheadOfASigningKnot(t *testing.T) {
 
 func TestATransferIsJudgedByItsOwnSerial(t *testing.T) {
 	many := manyNames(3000)
-	forEachFeed(t, rig.ZoneFile(bharat, pata, taal, registered), func(t *testing.T, s *rig.Server, f feed) {
+	forEachInput(t, rig.ZoneFile(bharat, pata, taal, registered), func(t *testing.T, s *rig.Server, f zoneInput) {
 		s.Start(filtering(enforcing+"reload 1h", f.backend))
 		rig.Eventually(t, "readiness", s.Ready)
 		serial, seniors := uint32(1), []string{pata, taal, registered}
