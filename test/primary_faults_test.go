@@ -220,3 +220,10 @@ func TestTheRootBecomesReadyIfAKeyedPrimaryHasOnlyOneOfItsZones(t *testing.T) {
 		})
 	}
 }
+
+func TestAFilteredTransferGetsPastMinimal(t *testing.T) {
+	s := rig.StartCorefile(t, filtering(enforcing, "minimal\n"+fileBackend), rig.Files{"db": rig.ZoneFile(bharat, append(manyNames(5000), invalid)...)}.Write(t))
+	if records := rig.AXFR(s.Peer, nil); len(records) != 5003 || rig.HasOwner(records, invalid) {
+		t.Errorf("got %d records", len(records))
+	}
+}
