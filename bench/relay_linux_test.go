@@ -19,7 +19,7 @@ var (
 )
 
 // relayCosts is what one relay spent. Times are in seconds.
-type relayCosts struct{ loadCPU, changeCPU, changeBytes, changeTime, peak, restart float64 }
+type relayCosts struct{ loadCPU, changeCPU, changeBytes, changeTime, peak, pause, restart float64 }
 
 // A middleServer is a relay, which has its address but may not be running.
 type middleServer struct {
@@ -27,6 +27,8 @@ type middleServer struct {
 	start func() *rig.Process
 	// save runs before a restart, and is not measured.
 	save func()
+	// pause is nil for Knot.
+	pause func()
 }
 
 // A pipeline is a Knot as the primary, and a Knot in the signer's place, with TSIG.
@@ -44,7 +46,7 @@ func (p pipeline) knot(b *testing.B) middleServer {
 	d := rig.NewDaemon(b)
 	return middleServer{d.Peer, func() *rig.Process {
 		return d.StartZone(rig.Knot(), rig.Zone{Primary: &p.primary.Peer, Key: p.key, Notify: []rig.Peer{p.signer.Peer}}).Process
-	}, func() { d.Run("knotc", "-c", "knot.conf", "-f", "-b", "zone-flush") }}
+	}, func() { d.Run("knotc", "-c", "knot.conf", "-f", "-b", "zone-flush") }, nil}
 }
 
 func (p pipeline) ours(b *testing.B, registry, setting string) middleServer {
@@ -56,6 +58,7 @@ func (p pipeline) ours(b *testing.B, registry, setting string) middleServer {
 			primary %s
 			primary_key key
 			relay store
+			pause_file pause
 			on_collision nxdomain
 			transfers filter 100000
 			%s
@@ -67,7 +70,7 @@ func (p pipeline) ours(b *testing.B, registry, setting string) middleServer {
 			secrets key
 			require AXFR IXFR
 		}`, p.primary.Address, setting, p.signer.Address))
-	return middleServer{s.Peer, func() *rig.Process { return s.StartProgram(program, corefile).Process }, func() {}}
+	return middleServer{s.Peer, func() *rig.Process { return s.StartProgram(program, corefile).Process }, func() {}, func() { s.Replace("pause", "") }}
 }
 
 var incomingIXFR = regexp.MustCompile(`IXFR, incoming.* finished.* (\d+) bytes`)
@@ -107,6 +110,13 @@ func measureRelay(b *testing.B, zone string, choose func(pipeline) middleServer)
 		c.changeBytes += size / changes
 	}
 
+	if relay.pause != nil {
+		began := time.Now()
+		relay.pause()
+		p.signer.AwaitLog("zone updated", 2+changes)
+		c.pause = time.Since(began).Seconds()
+	}
+
 	serial, _ := relay.Serial()
 	relay.save()
 	p.primary.Stop()
@@ -121,7 +131,7 @@ func measureRelay(b *testing.B, zone string, choose func(pipeline) middleServer)
 // zoneAndRegistry returns a zone, and the registry's table for it. A tenth of the names have glue, and a tenth a DS.
 func zoneAndRegistry(delegations int) (zone, table string) {
 	var records, rows strings.Builder
-	records.WriteString(rig.ZoneFile(bharat))
+	records.WriteString(rig.ZoneFile(bharat, invalid))
 	rows.WriteString("Domain,Created,Registrant ID\n")
 	for i, word := range testenv.Devanagari.Words(delegations, 1) {
 		name := rig.ASCII(word) + bharat
@@ -156,6 +166,7 @@ func BenchmarkRelay(b *testing.B) {
 			row("CPU for the first load and the first transfer out", "s", ours.loadCPU, knot.loadCPU, 2.5)
 			row("Peak resident memory", "MB", ours.peak, knot.peak, 1.25)
 			row("Time from a restart to the first SOA answer", "s", ours.restart, knot.restart, 1)
+			t.atMost("Seconds until the signer has a pause", ratio{value: ours.pause}, 5)
 			t.note("Time until the signer has a registration", fmt.Sprintf("%.2f s against %.2f s", ours.changeTime, knot.changeTime))
 		}
 	}
