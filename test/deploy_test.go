@@ -68,7 +68,7 @@ func retransfer(t *testing.T, d *rig.Daemon, software rig.Software) {
 	d.Run(tool[0], append([]string{"-c", tool[1]}, strings.Fields(command[1])...)...)
 }
 
-func TestDeployingAheadOfTheSigner(t *testing.T) {
+func TestDeployingAFilterAheadOfTheSigner(t *testing.T) {
 	for _, software := range rig.Authoritatives() {
 		t.Run(software.Name, func(t *testing.T) {
 			t.Parallel() // it waits for the example's reload
@@ -148,7 +148,7 @@ func TestDeployingAsTheServer(t *testing.T) {
 }
 
 func TestTheManualShowsTheCorefilesThatAreTested(t *testing.T) {
-	for place, page := range map[string]string{"filter": "deploy", "front": "deploy", "server": "deploy", "trial": "pipeline"} {
+	for place, page := range map[string]string{"relay": "deploy", "front": "deploy", "server": "deploy", "trial": "pipeline"} {
 		if !slices.Contains(codeBlocks(t, "docs/"+page+".md", "corefile"), readProjectFile(t, "example/deploy/"+place+"/Corefile")) {
 			t.Errorf("docs/%s.md does not show example/deploy/%s/Corefile as it is", page, place)
 		}

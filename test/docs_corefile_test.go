@@ -34,7 +34,7 @@ var (
 	blockStart  = regexp.MustCompile(`(?m)^[^\s#].* \{$`)
 	listener    = regexp.MustCompile(`(?m)^\s*(bind|prometheus|ready|health|pprof)\b.*$`)
 	remote      = regexp.MustCompile(`(?m)^(\s*(?:primary|forward \S+|transfer from|to)) [^{#\n]*`)
-	fileSetting = regexp.MustCompile(`(?m)^(\s*)(file|registered|allow_file|lgr|variant_lgr|primary_key|secrets|ledger|pause_file|root) +([^{#\n]*)`)
+	fileSetting = regexp.MustCompile(`(?m)^(\s*)(file|registered|allow_file|lgr|variant_lgr|primary_key|secrets|ledger|pause_file|seniority|relay|root) +([^{#\n]*)`)
 )
 
 // onLoopback moves a Corefile's listeners, and all the servers that it names, to loopback.
@@ -64,6 +64,7 @@ func supplyFiles(t *testing.T, corefile, dir string) string {
 	contents := map[string]string{
 		"file":       "$TTL 3600\n@ SOA ns.example. hostmaster.example. 1 7200 900 1209600 300\n@ NS ns.example.\nwww NS ns.example.\n",
 		"registered": "Domain,Created\nकिताब.भारत,2026-01-05\nఅర్థం.భారత్,2026-01-05\n",
+		"seniority":  registry,
 		"allow_file": "# none\n", "lgr": ruleset, "variant_lgr": ruleset, "primary_key": key, "secrets": key,
 	}
 	root := dir
