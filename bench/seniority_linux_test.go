@@ -42,7 +42,7 @@ func BenchmarkSeniority(b *testing.B) {
 		var err error
 		files, err = load.ReadSeniority(settings, lists.Reader{}, nil)
 		rig.Must(b, err)
-		export = files.Export(zone)
+		export = files.Export(zone, b.Logf)
 	}
 	asRegistered()
 	before := liveHeap()

@@ -159,10 +159,10 @@ func (h *history) registered() []string {
 // expected gives the model's answer. With only a ledger, whose rules have a model
 // of their own, all that is asked is that every answer is that of the transfer.
 func (h *history) expected(question string, transfer []string) []string {
-	ofTheZone := question == "transfer" || question == "export zone" || question == "export withheld FILE"
+	ofTheZone := question == "transfer" || question == "export zone" || strings.HasPrefix(question, "export withheld")
 	switch {
 	case strings.Contains(h.settings, "seniority") && question == "export withheld":
-		return h.registry.withheld(slices.Concat(h.registered(), h.registry.names()))
+		return h.registry.withheld(slices.Concat(h.inZone(), h.registry.names()))
 	case strings.Contains(h.settings, "seniority") && ofTheZone:
 		return h.registry.withheld(h.inZone())
 	case strings.Contains(h.settings, "registered") && ofTheZone:

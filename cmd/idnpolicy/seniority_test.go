@@ -34,9 +34,13 @@ func TestWhatTheVerbsSayUnderSeniority(t *testing.T) {
 	for name, content := range map[string]string{
 		"export": registryExport, "zone": unsignedZone(delegations), "held": unsignedZone("किताब NS x.|िक NS x."),
 		"list": "nic.भारत\nिक.भारत\n", "bare": "िक\n", "empty": "", "pause": "",
-		"servers":  unsignedZone("@ NS a.nic|a.nic A 192.0.2.1|web NS x.|िक.पता TXT x"),
-		"deep":     strings.ReplaceAll(unsignedZone("िक NS x."), "$ORIGIN ", "$ORIGIN gov."),
-		"swapped":  "secret-a,2020-01-01,पता\nsecret-b,,पत्ता\n",
+		"servers": unsignedZone("@ NS a.nic|a.nic A 192.0.2.1|web NS x.|िक.पता TXT x"),
+		"deep":    strings.ReplaceAll(unsignedZone("िक NS x."), "$ORIGIN ", "$ORIGIN gov."),
+		"swapped": "secret-a,2020-01-01,पता\nsecret-b,,पत्ता\n",
+		"telugu":  "Domain,Created\nకల.భారత్,2020-01-01\n", "labels": "Domain,Created\nకల,2020-01-01\n",
+		"future":   "Domain,Created\nपता.भारत,2190-01-01\nपत्ता.भारत,2020-01-01\n",
+		"short":    "Domain,Created,Holder\nपता.भारत,2019-01-01,a\nपत्ता.भारत,2020-01-01\n",
+		"Nested":   ". {\nidnpolicy भारत {\ntransfers filter 0\n}\nidnpolicy gov.भारत\n}\n",
 		"dated":    datedPair,
 		"Corefile": "xn--h2brj9c {\nidnpolicy {\nseniority export\non_collision nxdomain\n}\nfile held\n}\n",
 		"Paused":   "xn--h2brj9c {\nidnpolicy {\npause_file pause\n}\nfile held\n}\n",
@@ -78,7 +82,13 @@ func TestWhatTheVerbsSayUnderSeniority(t *testing.T) {
 		{"export withheld --conf Corefile --max-withheld 1", 2, "", "2 labels would be withheld, but the maximum is 1"},
 		{"export withheld bare", 2, "", "give --zone"},
 		{"export withheld empty", 2, "", "no registered name lies in the zones"},
-		{"export withheld --zone భారత్" + deny, 2, "", "no registered name lies in the zones"},
+		{"export withheld --zone భారత్" + deny, 2, "", "no name of the seniority file lies in the zones"},
+		{"export withheld --conf Corefile --seniority telugu", 2, "", "no name of the zone भारत (xn--h2brj9c) is listed"},
+		{"export withheld --seniority dated --on-collision refuse", 0, patta + "\n", "has a known holder"},
+		{"export withheld --seniority future --on-collision refuse", 0, pata + "\n", "in the future"},
+		{"export withheld --seniority short --on-collision refuse", 0, "", "too few cells"},
+		{"export withheld --seniority labels --zone . --on-collision refuse", 0, "", "count under every zone"},
+		{"export withheld --conf Nested deep", 0, "xn--11b7f.gov.xn--h2brj9c\n", ""},
 		{"export withheld", 2, "", "needs the registered names"},
 		{"export withheld zone --ledger new" + deny, 0, patta + "\n", ""},
 	} {
@@ -121,6 +131,9 @@ func TestAZoneThatIsCutShort(t *testing.T) {
 			t.Errorf("%v: it said\n%s\n%s\n%s", c.flags, first.stderr, second.stderr, third.stderr)
 		}
 	}
+	if got := command("", "export", "zone", cut, "--max-removed", "10%", "--ledger", filepath.Join(t.TempDir(), "mistyped")); !strings.Contains(got.stderr, "checks nothing") {
+		t.Errorf("with a new ledger: %s", got.stderr)
+	}
 	if got := command("", "export", "zone", whole, "--max-removed", "10%"); got.status != exitTrouble || !strings.Contains(got.stderr, "give --ledger") {
 		t.Errorf("with no ledger: %d, %s", got.status, got.stderr)
 	}
@@ -143,4 +156,14 @@ func TestTheLedgerCoversOnlyTheTimeSinceTheExport(t *testing.T) {
 	testenv.Write(t, export, "Domain,Created,Holder\nपता.भारत,2020-01-01,a\nपत्ता.भारत,2021-01-01,a\n")
 	writtenAt(-time.Hour)
 	expectExport(t, both, both, "", flags...)
+}
+
+func TestGlueThatWasLeftBehindIsNoSenior(t *testing.T) {
+	ledger := command("Domain,Created\nपता.भारत,2020-01-01\n", "export", "ledger", "-").stdout
+	export := file(t, "Domain,Created\nघर.भारत,2020-01-01\n")
+	if err := os.Chtimes(export, time.Time{}, time.Now().Add(-time.Hour)); err != nil {
+		t.Fatal(err)
+	}
+	const zone = "ns.पता A 192.0.2.1|पत्ता NS x."
+	expectExport(t, zone, zone, "^$", "--seniority", export, "--ledger", file(t, ledger), "--on-collision", "refuse")
 }

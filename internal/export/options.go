@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/load"
@@ -23,6 +24,7 @@ type Options struct {
 func (o Options) rank(setup *load.Setup, zone *load.Zone, ledgers *load.Ledgers) error {
 	byDates := setup.DirectiveOf(zone.Name).NeedsDates()
 	switch {
+	case byDates && zone.Dates.HasDates() && len(o.DateLists) == 0: // the names came with their dates
 	case byDates:
 		if err := setup.ReadDates(zone, o.DateLists); err != nil {
 			return err
@@ -58,12 +60,14 @@ func warnOfIdleSettings(setup *load.Setup, zone *load.Zone) {
 	}
 }
 
-func (o Options) checkRemoved(zone *load.Zone) error {
+func (o Options) checkRemoved(setup *load.Setup, zone *load.Zone) error {
 	switch {
 	case o.MaxRemoved == nil:
 		return nil
 	case zone.Ledger == nil:
 		return errors.New("--max-removed compares the zone with the last one in the ledger; give --ledger too")
+	case !zone.Ledger.Knows(zone.Name):
+		setup.Warnf("--max-removed checks nothing this time, because the ledger has no history of %s yet", dnsname.Describe(zone.Name))
 	}
 	if removed, before := zone.Ledger.Removed(zone.Name, zone.Registry); withhold.RemovesTooMany(removed, before, *o.MaxRemoved) {
 		return fmt.Errorf("it lacks %d of the %d labels that %s had last time, which is over %g%%, so nothing was written. "+
@@ -72,7 +76,8 @@ func (o Options) checkRemoved(zone *load.Zone) error {
 	return nil
 }
 
-// maxWithheld returns the maximum for a zone that no other zone of the export holds.
-func (o Options) maxWithheld(setup *load.Setup, outermost *load.Zone) int {
+// maxWithheld returns the maximum for the zones of one zone file: that of the outermost.
+func (o Options) maxWithheld(setup *load.Setup, zones []*load.Zone) int {
+	outermost := slices.MinFunc(zones, func(a, b *load.Zone) int { return len(a.Name) - len(b.Name) })
 	return *cmp.Or(o.MaxWithheld, &setup.DirectiveOf(outermost.Name).MaxWithheld)
 }

@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/load"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/withhold"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonefile"
@@ -19,19 +18,30 @@ import (
 // The path is that of a zone or a list. If it is empty, the names come from the
 // Corefile's sources and from the seniority files. It writes to no ledger.
 func Withheld(setup *load.Setup, path string, options Options) ([]withhold.Withheld, error) {
-	names, err := readNames(setup, path, options)
+	request := load.Request{Files: []string{path}, OnlyFiles: true, Records: true, ApexIsZone: true}
+	if path == "" {
+		request = load.Request{Files: options.DateLists, Records: true, PrefersZone: true}
+		options.DateLists = nil
+	}
+	names, err := setup.Read(request)
 	if err != nil {
 		return nil, err
 	}
-	var withheld []withhold.Withheld
+	if err := rankAll(setup, names, options, path == ""); err != nil {
+		return nil, err
+	}
+
+	// Each zone file has its own maximum, as under export zone.
+	byApex := map[string][]*load.Zone{}
 	for _, zone := range names.Zones {
+		byApex[zone.Apex()] = append(byApex[zone.Apex()], zone)
 		warnOfIdleSettings(setup, zone)
-		if zone.Name == dnsname.Root || judge.Governing(setup.Zones, dnsname.Parent(zone.Name)) >= 0 {
-			continue // the zone above decides for it, as in a zone file
-		}
-		selection, err := selectFrom(survey(names, zone.Name, path == ""), options.maxWithheld(setup, zone))
+	}
+	var withheld []withhold.Withheld
+	for _, apex := range slices.Sorted(maps.Keys(byApex)) {
+		selection, err := selectFrom(survey(names, apex, path == ""), options.maxWithheld(setup, byApex[apex]))
 		if err != nil {
-			return nil, fmt.Errorf("zone %s: %w", dnsname.Describe(zone.Name), err)
+			return nil, fmt.Errorf("zone %s: %w", dnsname.Describe(apex), err)
 		}
 		for _, warning := range selection.Warnings() {
 			setup.Warnf("%s", warning)
@@ -42,68 +52,48 @@ func Withheld(setup *load.Setup, path string, options Options) ([]withhold.Withh
 	return withheld, nil
 }
 
-func readNames(setup *load.Setup, path string, options Options) (names *load.Names, err error) {
-	if path == "" {
-		names, err = setup.Load(load.Request{Files: options.DateLists, Records: true})
-	} else {
-		names, err = readFile(setup, path, options)
-	}
-	if err != nil {
-		return nil, err
-	}
-	// An empty list would have a script lift every hold.
-	known := false
+// rankAll fails if the input says nothing of the zones, because an empty result
+// would have a script lift every hold.
+func rankAll(setup *load.Setup, names *load.Names, options Options, withListed bool) error {
+	ledgers, known, exported, listed := setup.ReadLedgers(), false, false, false
 	for _, zone := range names.Zones {
-		listed := path == "" && zone.Export != nil
 		switch {
 		case zone.Name == dnsname.Root && zone.Registry.Len() > 0:
-			return nil, errors.New("the list has labels with no zone; give --zone, the zone under which they are registered")
-		case listed:
+			return errors.New("the list has labels with no zone; give --zone, the zone under which they are registered")
+		case names.OnlyGlue(zone), zone.Registry.Len() == 0 && len(setup.DirectiveOf(zone.Name).Seniority) == 0:
+		default:
+			if err := options.rank(setup, zone, ledgers); err != nil {
+				return err
+			}
+		}
+		known = known || zone.Registry.Len() > 0 || zone.Whole()
+		if withListed && zone.Export != nil {
 			// A name on hold has left the zone, and must not be released for that reason.
 			juniors := zone.Export.Juniors(func(string) bool { return true })
 			maps.Copy(juniors, zone.Juniors)
-			zone.Zone = zone.WithJuniors(juniors)
-		case names.OnlyGlue(zone):
-			zone.Zone = zone.WithJuniors(nil)
+			zone.Zone, exported, listed = zone.WithJuniors(juniors), true, listed || !zone.Export.Empty()
 		}
-		known = known || zone.Registry.Len() > 0 || zone.Whole() || listed && !zone.Export.Empty()
 	}
-	if !known {
-		return nil, errors.New("no registered name lies in the zones, so nothing was written; check the file, and --zone or --conf")
+	switch {
+	case exported && !listed:
+		return errors.New("no name of the seniority file lies in the zones, so nothing was written; check the file, and --zone or --conf")
+	case !known && !listed:
+		return errors.New("no registered name lies in the zones, so nothing was written; check the file, and --zone or --conf")
 	}
-	return names, nil
+	return nil
 }
 
-func readFile(setup *load.Setup, path string, options Options) (*load.Names, error) {
-	names, err := setup.Read(load.Request{Files: []string{path}, OnlyFiles: true, Records: true, ApexIsZone: true})
-	if err != nil {
-		return nil, err
-	}
-	ledgers := setup.ReadLedgers()
-	for _, zone := range names.Zones {
-		switch {
-		case zone.Registry.Len() == 0:
-		case names.HasDates() && len(options.DateLists) == 0:
-			err = setup.Rank(zone, ledgers, setup.DirectiveOf(zone.Name).NeedsDates())
-		default:
-			err = options.rank(setup, zone, ledgers)
-		}
-		if err != nil {
-			return nil, err
-		}
-	}
-	return names, nil
-}
-
-// survey shows a filter every name at or beneath apex that could be withheld.
+// survey shows a filter every name that could be withheld from the zones of one apex.
 func survey(names *load.Names, apex string, withListed bool) *withhold.Filter {
 	zones := names.Judging()
-	for i, zone := range zones {
+	for i, zone := range names.Zones {
+		zones[i] = new(*zone.Zone)
 		// A plain ASCII label may hold the zone's own name servers, which only a zone shows.
-		if !slices.ContainsFunc(names.Records, func(r zonefile.Record) bool { return r.Host != "" && dnsname.IsSubDomain(r.Owner, zone.Name) }) {
-			zones[i] = new(*zone)
-			zones[i].CheckASCII = false
-		}
+		zones[i].CheckASCII = zone.CheckASCII && slices.ContainsFunc(names.Records, func(r zonefile.Record) bool {
+			return r.Host != "" && dnsname.IsSubDomain(r.Owner, zone.Name)
+		})
+		// The zones of other files withhold nothing here.
+		zones[i].Paused = zone.Paused || zone.Apex() != apex
 	}
 	filter := withhold.NewFilter(apex, zones)
 	for _, r := range names.Records {
@@ -112,7 +102,7 @@ func survey(names *load.Names, apex string, withListed bool) *withhold.Filter {
 		}
 	}
 	for _, zone := range zones {
-		if !dnsname.IsSubDomain(apex, zone.Name) {
+		if zone.Paused {
 			continue
 		}
 		labels := []iter.Seq[string]{zone.Registry.Labels()}

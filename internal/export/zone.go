@@ -57,7 +57,7 @@ func (z *Zone) filter(setup *load.Setup, path string, options Options) error {
 		if err := options.rank(setup, zone, ledgers); err != nil {
 			return err
 		}
-		if err := options.checkRemoved(zone); err != nil {
+		if err := options.checkRemoved(setup, zone); err != nil {
 			return fmt.Errorf("%s: %w", path, err)
 		}
 	}
@@ -66,7 +66,7 @@ func (z *Zone) filter(setup *load.Setup, path string, options Options) error {
 	if err := z.records.each(func(r *zonefile.Record, _ []byte) error { filter.Survey(r); return nil }); err != nil {
 		return err
 	}
-	limit := options.maxWithheld(setup, slices.MinFunc(whole, func(a, b *load.Zone) int { return len(a.Name) - len(b.Name) }))
+	limit := options.maxWithheld(setup, whole)
 	if z.Selection, err = selectFrom(filter, limit); err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}

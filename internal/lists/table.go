@@ -40,9 +40,13 @@ func (t *table) read(add func(Registration) error) error {
 		}
 		// A wrong date or holder could make a junior, so those of a row whose cells have
 		// moved are not used. A bare label in it may even be a part of the holder.
-		if t.private && t.header.cells != nil && len(row.cells) > width {
-			if !notedWidth {
+		if t.private && (len(row.cells) > width || len(row.cells) < t.holderColumn) {
+			switch {
+			case notedWidth:
+			case len(row.cells) > width:
 				t.note(entry.Place, fmt.Sprintf("this row has too many cells, so its date and holder are not used; put quotes around each cell that has %q in it", t.delimiter))
+			default:
+				t.note(entry.Place, "this row has too few cells, so its date is not used; give it a cell for the holder, even an empty one")
 			}
 			if row.cells, notedWidth = nil, true; entry.Bare {
 				continue

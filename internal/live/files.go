@@ -108,13 +108,14 @@ func (k *Keeper) readSeniority(reader lists.Reader) (func(), error) {
 		return func() {}, nil
 	}
 	files, err := load.ReadSeniority(k.settings, reader, nil)
+	var note string
 	if _, before := k.publisher.latest(); err == nil && before.seniority != nil {
-		err = files.CheckAgainst(before.seniority)
+		err, note = files.CheckAgainst(before.seniority), signerNote(k.settings)
 	}
 	return func() {
 		files.Report(k.shared.log.Warningf)
 		k.publisher.amend(func(_ *judge.Rules, r *revision) { r.seniority = files })
-		k.shared.log.Infof("Loaded the seniority file %s", dnsname.Visible(strings.Join(k.settings.Seniority, ", ")))
+		k.shared.log.Infof("Loaded the seniority file %s%s", dnsname.Visible(strings.Join(k.settings.Seniority, ", ")), note)
 	}, err
 }
 

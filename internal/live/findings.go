@@ -42,7 +42,7 @@ func (f *findings) warn(log Logger, zone *judge.Zone) {
 // A new junior may be a site in use, so each gets a line. After the first load,
 // when most are old news, they share one.
 func logJuniors(log Logger, before *Snapshot, after *judge.Zone) {
-	logReleased(log, after, append(releasedSince(before.Zone, after), after.Released...))
+	logReleased(log, before.Zone, after)
 	if maps.Equal(before.Juniors, after.Juniors) {
 		return
 	}
@@ -67,19 +67,16 @@ func logJuniors(log Logger, before *Snapshot, after *judge.Zone) {
 	warnOf(log, &arrived, kind)
 }
 
-func releasedSince(before, after *judge.Zone) (labels []string) {
+func logReleased(log Logger, before, after *judge.Zone) {
+	labels := slices.Clone(after.Released)
 	for junior := range before.Juniors {
 		if after.Juniors[junior] == "" && after.Registry.Contains(junior) {
 			labels = append(labels, junior)
 		}
 	}
-	return labels
-}
-
-func logReleased(log Logger, zone *judge.Zone, labels []string) {
 	slices.Sort(labels)
 	for _, label := range slices.Compact(labels) {
-		log.Warningf("Zone %s: %s is released, and is no longer a junior", dnsname.Describe(zone.Name), dnsname.Describe(dnsname.Join(label, zone.Name)))
+		log.Warningf("Zone %s: %s is released, and is no longer a junior", dnsname.Describe(after.Name), dnsname.Describe(dnsname.Join(label, after.Name)))
 	}
 }
 

@@ -104,7 +104,7 @@ func (f *follower) replace(ctx context.Context, names *receiver, update source.U
 		f.zones[i].lacksRecords.Store(update.Delegated || names.OnlyGlue(zone))
 		// Ranking the seniority file takes as long as a load, so it is not done again for nothing.
 		if zone.Export = f.zones[i].Snapshot().Export; f.built.policies != latest.policies || f.built.seniority != latest.seniority {
-			zone.Export = latest.seniority.Export(zone.Zone)
+			zone.Export = latest.seniority.Export(zone.Zone, f.log.Warningf)
 		}
 		found := names.findingsOf(ctx, f.log, zone, max(time.Since(names.began), collisionPatience))
 		f.publish(f.zones[i], Snapshot{zone.Zone, found.invalid.Count, found.collisions.Count, time.Now(), update.Serial}, nil)
@@ -167,7 +167,7 @@ func (f *follower) catchUp() {
 		}
 		if newSeniority {
 			snapshot.Zone = new(*snapshot.Zone)
-			snapshot.Export = latest.seniority.Export(snapshot.Zone)
+			snapshot.Export = latest.seniority.Export(snapshot.Zone, f.log.Warningf)
 		}
 		if newExemptions || newSeniority || !f.recorded[z] && f.ledger.recording.Load() {
 			f.publish(z, snapshot, &ledger.Change{})

@@ -173,8 +173,8 @@ func (k *Keeper) Connect(server Server) {
 		k.addServed(server)
 	}
 	for _, z := range k.Zones() {
-		if previous := server.Previous(z.Name); previous != nil {
-			logReleased(k.shared.log, z.Snapshot().Zone, releasedSince(previous.Zone, z.Snapshot().Zone))
+		if previous := server.Previous(z.Name); previous != nil && !previous.Loaded.IsZero() {
+			logJuniors(k.shared.log, previous, z.Snapshot().Zone)
 		}
 	}
 }

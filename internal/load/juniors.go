@@ -24,7 +24,7 @@ func (s *Setup) Rank(zone *Zone, ledgers *Ledgers, byDates bool) (err error) {
 	if err := s.readSeniority(d, nil); err != nil {
 		return err
 	}
-	evidence.Export = d.seniority.Export(zone.Zone)
+	evidence.Export = d.seniority.Export(zone.Zone, s.Warnf)
 	if d.Ledger != "" {
 		if evidence.Ledger, err = ledgers.get(d.Ledger); err != nil {
 			return d.At(err, "ledger")

@@ -165,6 +165,9 @@ func (z *Zone) noteCut(e lists.Entry) bool {
 	return true
 }
 
+// Apex returns that of the zone file which gave the zone, or else the zone's own name.
+func (z *Zone) Apex() string { return cmp.Or(z.apex, z.Name) }
+
 // Whole reports whether a zone file has given the zone's own records.
 func (z *Zone) Whole() bool { return z.apex != "" && len(z.cut) <= len(z.apex) }
 

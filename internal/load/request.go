@@ -17,6 +17,8 @@ type Request struct {
 	Files []string
 	// OnlyFiles leaves such a zone empty.
 	OnlyFiles bool
+	// PrefersZone takes the zone file of a server block before its registered lists.
+	PrefersZone bool
 	// NeedsDates asks for the dates in lists even if no action needs them. So does
 	// TriesDates where there is no ledger, but then dates in doubt are only ignored.
 	NeedsDates, TriesDates bool

@@ -19,17 +19,22 @@ import (
 // not depend on the policies, and is immutable.
 type Seniority struct {
 	// Outside holds the names that lie directly under none of the zones.
-	Outside, Undated judge.Findings
+	Outside, Undated, Future judge.Findings
 
 	// zones has the bare labels under the root.
 	zones map[string]*listedZone
 	files []listedFile
+	// tomorrow is in Unix seconds. It is only for a warning, and decides nothing.
+	tomorrow int64
+	// sharesBare is set if bare labels count under several zones.
+	sharesBare bool
 }
 
 type listedZone struct {
 	seniority.List
 	// written is that of the oldest file with a name in the zone.
-	written time.Time
+	written    time.Time
+	hasHolders bool
 }
 
 // A listedFile counts the names that a file has in the zones.
@@ -41,7 +46,7 @@ type listedFile struct {
 
 // ReadSeniority reads a directive's seniority files. It gives each name to also, if that is set.
 func ReadSeniority(s *config.Settings, reader lists.Reader, also func(lists.Entry) error) (*Seniority, error) {
-	read := &Seniority{zones: map[string]*listedZone{}}
+	read := &Seniority{zones: map[string]*listedZone{}, tomorrow: time.Now().Add(24 * time.Hour).Unix()}
 	for _, path := range s.Seniority {
 		file, touched := listedFile{path: path}, map[*listedZone]bool{}
 		watermark, err := reader.ReadRegistrations(path, s.SeniorityColumns, func(r lists.Registration) error {
@@ -64,6 +69,7 @@ func ReadSeniority(s *config.Settings, reader lists.Reader, also func(lists.Entr
 		}
 		read.files = append(read.files, file)
 	}
+	read.sharesBare = len(s.Zones) > 1 && read.zones[dnsname.Root] != nil
 	return read, nil
 }
 
@@ -94,7 +100,10 @@ func (s *Seniority) add(zone *listedZone, file *listedFile, r lists.Registration
 	zone.Add(label, seniority.Registration{Created: created, Before: r.Before, AllowedVariant: r.AllowedVariant, Holder: r.Holder})
 	file.names++
 	if r.Holder != 0 {
-		file.held++
+		file.held, zone.hasHolders = file.held+1, true
+	}
+	if created > s.tomorrow {
+		note(&s.Future, r.Entry)
 	}
 	if created != 0 {
 		file.dated++
@@ -131,13 +140,19 @@ func earlier(a, b time.Time) time.Time {
 	return a
 }
 
-// Report tells of the names that were skipped, or that have no rank.
+// Report tells of the rows that were skipped, or that are in doubt.
 func (s *Seniority) Report(warnf Warn) {
 	if s.Outside.Count > 0 {
 		warnf("seniority: names that are not directly under any of the zones, skipped: %s", &s.Outside)
 	}
 	if s.Undated.Count > 0 {
 		warnf("seniority: %s: %s", undatedNames, &s.Undated)
+	}
+	if s.Future.Count > 0 {
+		warnf("seniority: names whose date is in the future; check that the column has the date of creation: %s", &s.Future)
+	}
+	if s.sharesBare {
+		warnf("seniority: labels with no zone count under every zone, so a name can become the junior of one in another zone; write each name with its zone")
 	}
 }
 
@@ -195,13 +210,22 @@ func (s *Seniority) listsOf(zone string) (found []*listedZone) {
 }
 
 // Export ranks a zone's listed names under its policies. It is nil if s is.
-func (s *Seniority) Export(zone *judge.Zone) *seniority.Export {
+func (s *Seniority) Export(zone *judge.Zone, warnf Warn) *seniority.Export {
 	if s == nil {
 		return nil
 	}
 	var all []*seniority.List
+	hasHolders := false
 	for _, listed := range s.listsOf(zone.Name) {
-		all = append(all, &listed.List)
+		all, hasHolders = append(all, &listed.List), hasHolders || listed.hasHolders
 	}
-	return seniority.NewExport(zone.Policies, s.Written(zone.Name), all...)
+	export := seniority.NewExport(zone.Policies, s.Written(zone.Name), all...)
+	switch name := dnsname.Describe(zone.Name); {
+	case export.Empty() && zone.Registry.Len() > 0:
+		warnf("seniority: no name of the zone %s is listed, so it has no juniors; check that this is the right export", name)
+	case export.HasJuniors() && !hasHolders:
+		warnf(`seniority: no name of the zone %s has a known holder, so a holder's own second spelling is a junior too; `+
+			`head the holders' column "Registrant ID", or name it in seniority_columns`, name)
+	}
+	return export
 }

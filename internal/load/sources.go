@@ -24,7 +24,7 @@ func (r *reading) readOwnSources() error {
 		var err error
 		switch {
 		case len(zones) == 0:
-		case len(d.Registered) > 0:
+		case len(d.Registered) > 0 && (!r.PrefersZone || slices.ContainsFunc(zones, d.lacksZoneFile)):
 			err = d.At(r.readLists(d, zones), "registered")
 		case len(d.Primaries) > 0:
 			err = d.At(r.transfer(d, zones), "primary")
@@ -36,6 +36,11 @@ func (r *reading) readOwnSources() error {
 		}
 	}
 	return nil
+}
+
+func (d *Directive) lacksZoneFile(zone *Zone) bool {
+	_, found := d.block.ZoneFileOf(zone.Name)
+	return !found
 }
 
 func (r *reading) readLists(d *Directive, zones []*Zone) error {

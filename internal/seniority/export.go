@@ -19,7 +19,7 @@ type Export struct {
 	juniors Juniors
 
 	mu sync.Mutex
-	// listed holds the answers of unlisted so far. They are asked for only about a
+	// listed holds the answers of listedAmong so far. They are asked for only about a
 	// ledger's juniors, so an index of every label would be wasted.
 	listed map[string]bool
 }
@@ -40,6 +40,9 @@ func NewExport(policies []*idnpolicy.Policy, written time.Time, lists ...*List) 
 	e.juniors = e.ranks.Juniors(func(string) bool { return true })
 	return e
 }
+
+// HasJuniors reports whether any listed label is a junior.
+func (e *Export) HasJuniors() bool { return len(e.juniors) > 0 }
 
 // Empty reports whether no label is listed.
 func (e *Export) Empty() bool { return len(e.list.chunks) == 0 }
@@ -67,24 +70,25 @@ func (e *Export) Juniors(counts func(label string) bool) Juniors {
 	return juniors
 }
 
-// unlisted returns those of the juniors that the export does not list.
-func (e *Export) unlisted(juniors Juniors) Juniors {
+// listedAmong says which of some juniors and their seniors the export lists.
+func (e *Export) listedAmong(juniors Juniors) map[string]bool {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	known := len(e.listed)
-	for junior := range juniors {
-		if _, asked := e.listed[junior]; !asked {
-			e.listed[junior] = false
+	answers, known := map[string]bool{}, true
+	for junior, senior := range juniors {
+		for _, label := range [...]string{junior, senior} {
+			listed, asked := e.listed[label]
+			answers[label], known = listed, known && asked
 		}
 	}
-	if len(e.listed) > known {
-		for label := range e.list.all() {
-			if listed, asked := e.listed[string(label)]; asked && !listed {
-				e.listed[string(label)] = true
-			}
+	if known {
+		return answers
+	}
+	for label := range e.list.all() {
+		if _, wanted := answers[string(label)]; wanted {
+			answers[string(label)] = true
 		}
 	}
-	juniors = maps.Clone(juniors)
-	maps.DeleteFunc(juniors, func(junior, _ string) bool { return e.listed[junior] })
-	return juniors
+	maps.Copy(e.listed, answers)
+	return answers
 }

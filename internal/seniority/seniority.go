@@ -92,19 +92,24 @@ func (e Evidence) Rank(l Load) Ranking {
 }
 
 // leftToLedger keeps those of a ledger's juniors that the export could not know of.
+// A senior that it should have known of, and does not list, may be only glue that
+// was left behind.
 func (e Evidence) leftToLedger(l Load, juniors Juniors) Juniors {
 	if e.Export == nil {
 		return juniors
 	}
-	juniors = e.Export.unlisted(juniors)
+	listed := e.Export.listedAmong(juniors)
+	firstSeen := func(label string) time.Time { return e.Ledger.FirstSeen(l.Zone, label, l.Time) }
 	maps.DeleteFunc(juniors, func(junior, senior string) bool {
-		return e.Export.juniors[senior] != "" || !e.Ledger.FirstSeen(l.Zone, junior, l.Time).After(e.Export.written)
+		isNew := !listed[junior] && firstSeen(junior).After(e.Export.written)
+		isRegistered := listed[senior] || firstSeen(senior).Unix() >= e.Export.written.Unix()
+		return !isNew || !isRegistered || e.Export.juniors[senior] != ""
 	})
 	return juniors
 }
 
-// Labels returns the labels whose presence in a zone matters to Among.
-func (r Ranking) Labels() []string {
+// Concerned returns the labels whose presence in a zone matters to Among.
+func (r Ranking) Concerned() []string {
 	if r.Dates != nil {
 		return slices.Collect(maps.Keys(r.Dates.of))
 	}

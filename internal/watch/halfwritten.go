@@ -12,7 +12,7 @@ import (
 )
 
 var (
-	errEmptied  = errors.New("is empty, most likely because it is being written; if you want a list with no names, leave a # comment in it")
+	errEmptied  = errors.New("is empty, most likely because it is being written; if it is an allow list or a registered list that should have no names, leave a # comment in it")
 	errCutShort = errors.New("has shrunk and stops in mid-line, as if half written; if it is complete, add a line end to its last line")
 )
 

@@ -14,7 +14,7 @@ import (
 // such as those of a transfer of apex. If they only delegate the zone, it has no juniors.
 func InRecords(zone *judge.Zone, apex string, records iter.Seq[*zonefile.Record]) *judge.Zone {
 	inZone := map[string]bool{}
-	for _, label := range zone.Labels() {
+	for _, label := range zone.Concerned() {
 		inZone[label] = false
 	}
 	if len(inZone) == 0 {
