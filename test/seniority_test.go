@@ -110,6 +110,7 @@ func TestAPauseLetsNoWrongPolicyIntoTheLedger(t *testing.T) {
 	s.Replace("pause", "")
 	s.ReloadCorefile(corefile("telugu"))
 	s.AwaitLog("nothing is written to the ledger", 1)
+	s.AwaitLog("without the pause, more labels would be withheld than the maximum of 1", 1)
 	rig.Run(t, s.Dir, "cp", "ledger", "copy")
 	rig.Run(t, s.Dir, rig.Binary(t, "idnpolicy"), "export", "zone", "db", "--conf", s.Corefile, "--ledger", "copy")
 	rig.Must(t, os.Remove(filepath.Join(s.Dir, "pause")))
@@ -124,4 +125,13 @@ func TestAPauseLetsNoWrongPolicyIntoTheLedger(t *testing.T) {
 func TestALedgerWithNoReloadGetsAWarning(t *testing.T) {
 	s := rig.StartCorefile(t, filtering(enforcing+"reload 0", fileBackend), rig.Files{"db": rig.ZoneFile(bharat, pata)}.Write(t))
 	s.AwaitLog(`"ledger" and "reload 0" do not go together`, 1)
+}
+
+func TestAuditFindsDependentsInAPrimarysZone(t *testing.T) {
+	zone := rig.ZoneFile(bharat, invalid) + rig.ASCII(pata) + " NS ns." + invalid + "\n"
+	primary := rig.StartCorefile(t, rig.InBlock(bharat, "transfer {\nto *\n}\nfile db"), rig.Files{"db": zone}.Write(t))
+	dir := rig.Files{"Corefile": "xn--h2brj9c {\nidnpolicy {\nprimary " + primary.Address + "\n}\n}\n"}.Write(t)
+	if out, _ := rig.RunStatus(t, dir, rig.Binary(t, "idnpolicy"), "audit", "--conf", "Corefile"); !strings.Contains(out, "would lose all its name servers") {
+		t.Errorf("got %s", out)
+	}
 }

@@ -52,8 +52,11 @@ func selectFrom(filter *withhold.Filter, limit int) (*withhold.Selection, error)
 }
 
 // warnOfIdleSettings says why less is withheld than the reader may expect.
-func warnOfIdleSettings(setup *load.Setup, zone *load.Zone) {
+func warnOfIdleSettings(setup *load.Setup, zone *load.Zone, limit int) {
 	if zone.Paused {
+		if withhold.OverLimit(zone.Zone, zone.CountInvalid(), limit) {
+			setup.Warnf("zone %s: without the pause, more labels would be withheld than the maximum of %d", dnsname.Describe(zone.Name), limit)
+		}
 		setup.Warnf("zone %s: the pause file exists, so nothing is withheld", dnsname.Describe(zone.Name))
 	} else if zone.Export != nil && len(zone.Juniors) > 0 && !zone.OnCollision.Denies() {
 		setup.Warnf("zone %s: its juniors (%d) are not withheld; to withhold them, give --on-collision nxdomain", dnsname.Describe(zone.Name), len(zone.Juniors))

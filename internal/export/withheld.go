@@ -35,7 +35,7 @@ func Withheld(setup *load.Setup, path string, options Options) ([]withhold.Withh
 	byApex := map[string][]*load.Zone{}
 	for _, zone := range names.Zones {
 		byApex[zone.Apex()] = append(byApex[zone.Apex()], zone)
-		warnOfIdleSettings(setup, zone)
+		warnOfIdleSettings(setup, zone, options.maxWithheld(setup, []*load.Zone{zone}))
 	}
 	var withheld []withhold.Withheld
 	for _, apex := range slices.Sorted(maps.Keys(byApex)) {

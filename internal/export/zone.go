@@ -76,7 +76,7 @@ func (z *Zone) filter(setup *load.Setup, path string, options Options) error {
 	// Not before now: a load under a wrong policy would release juniors for good.
 	for _, zone := range whole {
 		record(setup, zone, ledgers.Now, limit)
-		warnOfIdleSettings(setup, zone)
+		warnOfIdleSettings(setup, zone, limit)
 	}
 	return ledgers.Save()
 }
@@ -84,8 +84,8 @@ func (z *Zone) filter(setup *load.Setup, path string, options Options) error {
 func record(setup *load.Setup, zone *load.Zone, now time.Time, limit int) {
 	switch {
 	case zone.Ledger == nil:
-	case zone.Paused && withhold.TooManyToRecord(zone.Zone, zone.CountInvalid(), limit):
-		setup.Warnf("zone %s: nothing is written to the ledger, because without the pause more than %d labels would be withheld", dnsname.Describe(zone.Name), limit)
+	case zone.Paused && withhold.OverLimit(zone.Zone, zone.CountInvalid(), limit):
+		setup.Warnf("zone %s: nothing is written to the ledger, because the zone is over the maximum", dnsname.Describe(zone.Name))
 	default:
 		for _, label := range zone.Ranked(zone.Evidence, seniority.Load{Time: now, Use: seniority.Record}).Released {
 			setup.Warnf("%s is released, and is no longer a junior", dnsname.Describe(dnsname.Join(label, zone.Name)))

@@ -10,6 +10,7 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/ledger"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/source"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/withhold"
 )
 
 // A follower turns what one source reports into the snapshots of its zones.
@@ -19,9 +20,7 @@ type follower struct {
 	zones     []*Zone
 	publisher *publisher
 	ledger    *ledgerUse
-	// dated is set if juniors come from the dates in the source, and exported if from a seniority file.
-	dated, exported bool
-	log             Logger
+	log       Logger
 
 	mu     sync.Mutex
 	health health
@@ -76,7 +75,7 @@ func (f *follower) giveUp(why error) {
 // fetch publishes new data, or leaves all as it was and returns an error.
 func (f *follower) fetch(ctx context.Context) (source.Update, error) {
 	rules, latest := f.publisher.latest()
-	names := &receiver{rules: rules, zones: f.source.Zones(), dated: f.dated}
+	names := &receiver{rules: rules, zones: f.source.Zones(), dated: f.settings.NeedsDates()}
 	update, err := f.source.Fetch(ctx, !f.inStep || f.built.policies != latest.policies, names)
 	if err != nil {
 		return update, err
@@ -111,10 +110,19 @@ func (f *follower) replace(ctx context.Context, names *receiver, update source.U
 		f.zones[i].awaited.Store(false)
 		f.log.Infof("Zone %s: loaded %d registered labels", dnsname.Describe(zone.Name), zone.Registry.Len())
 		found.warn(f.log, zone.Zone)
+		f.warnIfPauseHidesMaximum(f.zones[i].Snapshot())
 		warnOfWrongDefault(f.log, f.settings, zone.Zone)
 	}
 	names.warnOfDependents(f.log, f.publisher.zones)
 	return nil
+}
+
+// warnIfPauseHidesMaximum tells during a trial what would else show only at its end.
+func (f *follower) warnIfPauseHidesMaximum(s *Snapshot) {
+	if limit := f.settings.MaxWithheld; s.Paused && f.settings.Transfers == config.TransfersFilter && withhold.OverLimit(s.Zone, s.Invalid, limit) {
+		f.log.Warningf(`Zone %s: without the pause, more labels would be withheld than the maximum of %d, so no new label would be. `+
+			`Check the policy with idnpolicy audit. If it is right, raise MAX in "transfers filter MAX"`, dnsname.Describe(s.Name), limit)
+	}
 }
 
 func (f *follower) change(update source.Update) error {
@@ -141,7 +149,7 @@ func (f *follower) publish(z *Zone, snapshot Snapshot, change *ledger.Change) {
 	if !f.recorded[z] {
 		change = nil
 	}
-	if z.Relay != nil && f.exported && snapshot.Export == nil {
+	if z.Relay != nil && len(f.settings.Seniority) > 0 && snapshot.Export == nil {
 		snapshot.Zone = withStoredJuniors(snapshot.Zone, z.Relay)
 	} else {
 		snapshot.Zone, f.recorded[z] = f.ledger.rank(z, snapshot, change)

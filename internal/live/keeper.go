@@ -110,7 +110,7 @@ func (k *Keeper) Zones() []*Zone { return k.publisher.zones }
 func (k *Keeper) addFollower(from source.Source) *follower {
 	zones := slices.DeleteFunc(slices.Clone(k.Zones()), func(z *Zone) bool { return !slices.Contains(from.Zones(), z.Name) })
 	f := &follower{
-		settings: k.settings, source: from, zones: zones, publisher: k.publisher, ledger: k.ledger, dated: k.settings.NeedsDates(), exported: len(k.settings.Seniority) > 0,
+		settings: k.settings, source: from, zones: zones, publisher: k.publisher, ledger: k.ledger,
 		recorded: map[*Zone]bool{}, log: k.shared.log, health: health{log: k.shared.log, zones: zones, ofSource: true},
 	}
 	k.followers = append(k.followers, f)

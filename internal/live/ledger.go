@@ -114,7 +114,7 @@ func (l *ledgerUse) rank(z *Zone, snapshot Snapshot, change *ledger.Change) (ran
 	}
 	if limit, filters := l.maxWithheld(z); filters {
 		preview := rank(seniority.Preview)
-		tooMany := withhold.TooManyToRecord(preview, snapshot.Invalid, limit)
+		tooMany := withhold.OverLimit(preview, snapshot.Invalid, limit)
 		if wasTooMany := z.tooManyToRecord.Swap(tooMany); tooMany && !wasTooMany {
 			l.log.Warningf("Zone %s: nothing is written to the ledger while more labels are to be withheld than the maximum of %d", dnsname.Describe(z.Name), limit)
 		}

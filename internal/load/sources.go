@@ -109,7 +109,7 @@ func (r *reading) transfer(d *Directive, zones []*Zone) (err error) {
 		primaries = append(primaries, source.NewPrimary(zone.Name, upstream, key, !d.Implied))
 	}
 	for i, zone := range zones {
-		held := heldNames{zone: zone.Name}
+		var held heldNames
 		update, err := primaries[i].Fetch(context.Background(), true, &held)
 		if errors.Is(err, source.ErrNoZone) {
 			r.warnOfNoNames(zone, "the primary refuses queries for it")
@@ -121,13 +121,8 @@ func (r *reading) transfer(d *Directive, zones []*Zone) (err error) {
 			r.Warnf("%s", warning)
 		}
 		zone.Known = true
-		for _, name := range held.names {
-			if err := r.names.addUnder(zones[i:i+1], lists.Entry{Name: name}); err != nil {
-				return err
-			}
-		}
-		for _, e := range held.servers {
-			if err := r.names.addUnder(zones[i:i+1], e); err != nil {
+		for _, e := range held {
+			if err := r.names.addUnder(zones[i:i+1], lists.Entry{Name: e.name, Host: e.host, Again: e.again}); err != nil {
 				return err
 			}
 		}
@@ -136,20 +131,16 @@ func (r *reading) transfer(d *Directive, zones []*Zone) (err error) {
 }
 
 // heldNames is a source.Receiver. It holds the names back, since a transfer may start over.
-type heldNames struct {
-	zone  string
-	names []string
-	// servers holds the NS records at and above the zone.
-	servers []lists.Entry
+type heldNames []heldName
+
+type heldName struct {
+	name, host string
+	again      bool
 }
 
-func (h *heldNames) Begin() { *h = heldNames{zone: h.zone} }
+func (h *heldNames) Begin() { *h = nil }
 
 func (h *heldNames) Add(e lists.Entry) error {
-	if e.Host != "" && dnsname.IsSubDomain(e.Name, h.zone) {
-		h.servers = append(h.servers, e)
-	} else if !e.Again {
-		h.names = append(h.names, e.Name)
-	}
+	*h = append(*h, heldName{e.Name, e.Host, e.Again})
 	return nil
 }

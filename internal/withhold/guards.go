@@ -14,11 +14,11 @@ func RemovesTooMany(removed, before int, maxPercent float64) bool {
 	return removed > alwaysRemovable && float64(removed)*100 > float64(before)*maxPercent
 }
 
-// TooManyToRecord reports whether more of a zone's labels are to be withheld than
-// limit, given the number of invalid ones. Such a load is most likely under a wrong
-// policy, and a ledger that recorded it would release juniors for good. A pause does
-// not count, since pausing is just what an operator does about a wrong policy.
-func TooManyToRecord(zone *judge.Zone, invalid, limit int) bool {
+// OverLimit reports whether more of a zone's labels are to be withheld than limit,
+// given the number of invalid ones. It needs no records. Such a load is most likely
+// under a wrong policy, and a ledger that recorded it would release juniors for good.
+// A pause does not count, since that is just what an operator does about a wrong policy.
+func OverLimit(zone *judge.Zone, invalid, limit int) bool {
 	enforcing, candidates := *zone, 0
 	enforcing.Paused = false
 	if enforcing.OnInvalid.Denies() {
