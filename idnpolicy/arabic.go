@@ -41,14 +41,14 @@ func arabicTable() script.Table {
 				allocatable:         "06CC>064A",
 				optionallyActivated: "0649>06CC 064A>06CC",
 			}},
-			{Entries: "0629 0647 06BE 06C0 06C1 06C2 06C3 06D5", Except: except{ // heh and teh marbuta
+			{Entries: "0629 0647 06BE 06C0 06C1 06C2 06C3 06D5", Except: except{ // heh and ta marbuta
 				allocatable:         "0629>0647 06C0>06D5 06C1>0647 06C2>06C1 06C3>0629",
 				optionallyActivated: "0629>06C3 0647>06BE 0647>06C1",
 			}},
 			{Entries: "0641 0642 06A2 06A7", Except: except{allocatable: "0641>06A2 06A2>0641 0642>06A7 06A7>0642"}}, // feh and qaf
 			{Entries: "0643 06A9 06AA", Type: allocatable, Except: except{optionallyActivated: "0643>06A9"}},         // kaf
 			{Entries: "0646 06BA", Type: allocatable},                                                                // noon
-			{Entries: "062A 067A"},           // teh
+			{Entries: "062A 067A"},           // ta
 			{Entries: "062B 067D"},           // theh
 			{Entries: "0679 06BB"},           // tteh
 			{Entries: "067E 06BD 06D1 0752"}, // peh

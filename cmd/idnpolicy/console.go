@@ -61,7 +61,7 @@ func (c *console) paint(colour, text string) string {
 // printf isolates right-to-left names on a terminal. A file or a pipe gets nothing added.
 func (c *console) printf(format string, args ...any) {
 	if c.terminal {
-		c.out.WriteString(dnsname.Isolate(fmt.Sprintf(format, args...)))
+		fmt.Fprint(c.out, dnsname.Isolate(fmt.Sprintf(format, args...)))
 		return
 	}
 	fmt.Fprintf(c.out, format, args...)
