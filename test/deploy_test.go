@@ -57,15 +57,19 @@ func awaitRcode(t *testing.T, p rig.Peer, name string, rcode int) {
 	rig.Eventually(t, name+" to be "+dns.RcodeToString[rcode], func() bool { return p.Ask(rig.ASCII(name)).Rcode == rcode })
 }
 
-// retransfer runs the command that the manual's emergency steps give for a server.
-func retransfer(t *testing.T, d *rig.Daemon, software rig.Software) {
+// The columns of the manual's table of commands for a signer.
+const reconfigure, retransfer = 1, 2
+
+// control runs the manual's command for a server.
+func control(t *testing.T, d *rig.Daemon, software rig.Software, column int) {
 	t.Helper()
-	tool := map[string][]string{"Knot": {"knotc", "knot.conf"}, "NSD": {"nsd-control", "nsd.conf"}, "BIND": {"rndc", "rndc.conf"}}[software.Name]
-	command := regexp.MustCompile(`\| ` + software.Name + " \\| `" + tool[0] + " (.*)` \\|").FindStringSubmatch(readProjectFile(t, "docs/pipeline.md"))
-	if command == nil {
-		t.Fatalf("the manual has no command for %s", software.Name)
+	row := regexp.MustCompile(`\| ` + software.Name + " \\| `(.*)` \\| `(.*)` \\|").FindStringSubmatch(readProjectFile(t, "docs/relay.md"))
+	if row == nil {
+		t.Fatalf("the manual has no commands for %s", software.Name)
 	}
-	d.Run(tool[0], append([]string{"-c", tool[1]}, strings.Fields(command[1])...)...)
+	command := strings.Fields(row[column])
+	config := map[string]string{"Knot": "knot.conf", "NSD": "nsd.conf", "BIND": "rndc.conf"}[software.Name]
+	d.Run(command[0], append([]string{"-c", config}, command[1:]...)...)
 }
 
 func TestDeployingAFilterAheadOfTheSigner(t *testing.T) {
@@ -90,7 +94,7 @@ func TestDeployingAFilterAheadOfTheSigner(t *testing.T) {
 			before, _ := signer.Serial()
 			s.Replace("pause", "")
 			s.AwaitMetric(1, "coredns_idnpolicy_paused")
-			retransfer(t, signer, software)
+			control(t, signer, software, retransfer)
 			for _, name := range []string{invalid, patta} {
 				awaitRcode(t, signer.Peer, name, dns.RcodeSuccess)
 			}

@@ -47,16 +47,7 @@ func TestTheRelaySurvivesBeingKilled(t *testing.T) {
 	}
 
 	secondary := newStrictSecondary(r.start())
-	var done atomic.Bool
-	var following sync.WaitGroup
-	following.Go(func() {
-		for !done.Load() && !t.Failed() {
-			_ = secondary.refresh() // the relay is often down
-			time.Sleep(5 * time.Millisecond)
-		}
-	})
-	stop := func() { done.Store(true); following.Wait() }
-	defer stop()
+	stop := repeat(t, func() { _ = secondary.refresh() }) // the relay is often down
 
 	names, present := []string{patta, taal, ttaal, invalid, registered, "a." + bharat, "ns.a." + bharat, "b." + bharat}, map[string]bool{}
 	for range 200 {
@@ -239,18 +230,25 @@ func TestAReloadDuringATransferIn(t *testing.T) {
 
 // keepAskingForTheSOA fails the test at an answer with no SOA, until the function that it returns is called.
 func (r *relay) keepAskingForTheSOA() (stop func()) {
-	var done atomic.Bool
-	var asking sync.WaitGroup
-	asking.Go(func() {
-		for ; !done.Load(); time.Sleep(2 * time.Millisecond) {
-			// CoreDNS itself can lose a datagram in a reload.
-			if reply, err := r.Try(dns.Client{}, new(dns.Msg).SetQuestion(bharat, dns.TypeSOA)); err == nil && len(reply.Answer) == 0 {
-				r.t.Errorf("got\n%v", reply)
-				return
-			}
+	return repeat(r.t, func() {
+		// CoreDNS itself can lose a datagram in a reload.
+		if reply, err := r.Try(dns.Client{}, new(dns.Msg).SetQuestion(bharat, dns.TypeSOA)); err == nil && len(reply.Answer) == 0 {
+			r.t.Errorf("got\n%v", reply)
 		}
 	})
-	stop = func() { done.Store(true); asking.Wait() }
-	r.t.Cleanup(stop)
+}
+
+// repeat calls do in the background, until the test fails or stop is called.
+func repeat(t *testing.T, do func()) (stop func()) {
+	t.Helper()
+	var done atomic.Bool
+	var running sync.WaitGroup
+	running.Go(func() {
+		for ; !done.Load() && !t.Failed(); time.Sleep(5 * time.Millisecond) {
+			do()
+		}
+	})
+	stop = func() { done.Store(true); running.Wait() }
+	t.Cleanup(stop)
 	return stop
 }

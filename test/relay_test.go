@@ -4,6 +4,7 @@ package test
 
 import (
 	"fmt"
+	"net"
 	"net/netip"
 	"os"
 	"path/filepath"
@@ -11,6 +12,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/miekg/dns"
@@ -178,6 +180,8 @@ func replaceZone(t *testing.T, knot *rig.Daemon, zone string) {
 	knot.AwaitZone()
 }
 
+var acceptCommand = regexp.MustCompile(`echo .*accept`)
+
 func TestABadZoneStopsAtTheRelay(t *testing.T) {
 	names := append(manyNames(2000), pata, patta)
 	for name, tc := range map[string]struct {
@@ -209,7 +213,7 @@ func TestABadZoneStopsAtTheRelay(t *testing.T) {
 				t.Error("the pause let the bad zone through")
 			}
 
-			command := regexp.MustCompile(`echo .*accept`).FindString(complaint.FindString(r.Log()))
+			command := acceptCommand.FindString(complaint.FindString(r.Log()))
 			switch {
 			case tc.intended != (command != ""):
 				t.Fatalf("the error gives the command %q", command)
@@ -230,21 +234,72 @@ func TestABadZoneStopsAtTheRelay(t *testing.T) {
 	}
 }
 
-// control runs the command of the manual that is in this column for a server.
-func control(t *testing.T, d *rig.Daemon, software rig.Software, column int) {
-	t.Helper()
-	row := regexp.MustCompile(`\| ` + software.Name + " \\| `(.*)` \\| `(.*)` \\|").FindStringSubmatch(readProjectFile(t, "docs/relay.md"))
-	if row == nil {
-		t.Fatalf("the manual has no commands for %s", software.Name)
+func TestABusyPrimaryDoesNotOutrunAccept(t *testing.T) {
+	names := manyNames(2000)
+	p := newPipeline(t)
+	p.primary.StartZone(rig.Knot(), rig.Zone{Text: rig.ZoneFile(bharat, names...), Key: p.up})
+	r := p.newRelay(p.primary.Peer).start()
+	secondary := newStrictSecondary(r)
+	p.primary.Publish(2, rig.ZoneFileAt(2, bharat, names[500:]...))
+	r.AwaitLog("accept", 1)
+	command := acceptCommand.FindString(r.Log())
+
+	// The command is for serial 2, so it does not cover a zone that has lost much more.
+	p.primary.Publish(3, rig.ZoneFileAt(3, bharat, names[1500:]...))
+	r.AwaitLog("serial 3 removes", 1)
+	rig.Run(t, r.Dir, "sh", "-c", command)
+	failures, _ := r.Metric(failureCount)
+	awaitFailures(t, r.Server, failures+2)
+	secondary.expectNoChange()
+	p.primary.Publish(4, rig.ZoneFileAt(4, bharat, names[510:]...))
+	secondary.catchUp()
+}
+
+func TestTheRelayNotifiesUntilTheVersionIsFetched(t *testing.T) {
+	t.Parallel() // it waits for the repeats
+	p, signer := newPipeline(t), rig.NewPeer(t)
+	p.primary.StartZone(rig.Knot(), rig.Zone{Text: rig.ZoneFile(bharat, pata), Key: p.up})
+	conn, err := net.ListenPacket("udp", signer.Address)
+	rig.Must(t, err)
+	defer conn.Close()
+	var notifies atomic.Int64
+	forgetful := dns.Server{PacketConn: conn, Handler: dns.HandlerFunc(func(w dns.ResponseWriter, m *dns.Msg) {
+		notifies.Add(1)
+		_ = w.WriteMsg(new(dns.Msg).SetReply(m))
+	})}
+	go func() { _ = forgetful.ActivateAndServe() }()
+
+	const unfetched = "coredns_idnpolicy_relay_unfetched_seconds"
+	r := p.newRelay(p.primary.Peer, signer).start()
+	rig.Eventually(t, "the NOTIFY to be repeated", func() bool { return notifies.Load() >= 3 })
+	if seconds, _ := r.Metric(unfetched); seconds < 1 {
+		t.Errorf("it has been unfetched for %v seconds", seconds)
 	}
-	command := strings.Fields(row[column])
-	config := map[string]string{"Knot": "knot.conf", "NSD": "nsd.conf", "BIND": "rndc.conf"}[software.Name]
-	d.Run(command[0], append([]string{"-c", config}, command[1:]...)...)
+	rig.AXFR(r.Peer, r.down)
+	r.AwaitMetric(0, unfetched)
+}
+
+func TestARelayWithALedgerKeepsItsJuniorsAfterAKill(t *testing.T) {
+	p := newPipeline(t)
+	p.primary.StartZone(rig.Knot(), rig.Zone{Text: rig.ZoneFile(bharat, patta), Key: p.up, Dynamic: true})
+	r := p.newRelay(p.primary.Peer)
+	r.corefile = strings.NewReplacer("seniority registry.csv", "ledger ledger", bharat, ".").Replace(r.corefile)
+	secondary := newStrictSecondary(r.start())
+	for _, name := range []string{pata, registered} {
+		serial := secondary.serial
+		rig.Update(p.primary.Peer, rig.Registration(name))
+		r.AwaitSerial(serial + 1)
+		r.Kill()
+		r.start()
+		rig.Must(t, secondary.refresh())
+		if secondary.has(pata) || !secondary.has(patta) {
+			t.Fatalf("after %s: %v", name, secondary.content)
+		}
+	}
 }
 
 // The relays come to use the same serials for different contents, and each step leads to a lower serial or the same.
 func TestMovingTheSigner(t *testing.T) {
-	const reconfigure, retransfer = 1, 2
 	for _, software := range rig.Authoritatives() {
 		t.Run(software.Name, func(t *testing.T) {
 			t.Parallel() // the servers wait before they notify

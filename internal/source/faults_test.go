@@ -10,7 +10,7 @@ import (
 
 func TestAZoneWithNoNSAtItsApexChangesNothing(t *testing.T) {
 	p := xfrtest.Start(t, "", xfrtest.WholeZone("1", "a NS ns"))
-	o := follow(zone, upstreamOf(p), nil)
+	o := follow(zone, upstreamOf(p))
 	o.expect(t, "a", "")
 	for _, axfr := range [][]string{{"2", "2"}, {"2", "b NS ns", "2"}, {"2", "other. NS ns", "2"}} {
 		p.Set(xfrtest.Script{Serial: "2", AXFR: axfr})
@@ -20,7 +20,7 @@ func TestAZoneWithNoNSAtItsApexChangesNothing(t *testing.T) {
 
 func TestARecordThatComesTwiceCountsOnce(t *testing.T) {
 	p := xfrtest.Start(t, "", xfrtest.WholeZone("1", "a NS ns", "b NS ns", "A 5 NS NS", "t TXT text", "t TXT TEXT"))
-	o := follow(zone, upstreamOf(p), nil)
+	o := follow(zone, upstreamOf(p))
 	o.expect(t, "a b t", "")
 	for _, step := range []struct {
 		ixfr   []string
@@ -49,14 +49,14 @@ func TestAnAnswerToAnotherQuestionOrWithTCIsAFailure(t *testing.T) {
 					wire[tc.at] ^= tc.flip
 				}
 			}
-			follow(zone, upstreamOf(xfrtest.Start(t, "", script)), nil).expect(t, map[bool]string{true: "a"}[tc.cause == ""], tc.cause)
+			follow(zone, upstreamOf(xfrtest.Start(t, "", script))).expect(t, map[bool]string{true: "a"}[tc.cause == ""], tc.cause)
 		}
 	}
 }
 
 func TestASerialThatGoesBackGetsOneWarning(t *testing.T) {
 	p := xfrtest.Start(t, "", xfrtest.WholeZone("10", "new NS ns"))
-	o := follow(zone, upstreamOf(p), nil)
+	o := follow(zone, upstreamOf(p))
 	o.expect(t, "new", "")
 	p.Set(xfrtest.WholeZone("5", "old NS ns"))
 	for _, want := range []int{1, 0} {

@@ -32,8 +32,8 @@ type owner struct {
 	last          Update
 }
 
-func follow(name string, upstream *Upstream, key *xfr.Key) *owner {
-	return &owner{source: NewPrimary(name, upstream, key, true)}
+func follow(name string, upstream *Upstream) *owner {
+	return &owner{source: NewPrimary(name, upstream, nil, true)}
 }
 
 func upstreamOf(primaries ...*xfrtest.Primary) *Upstream {

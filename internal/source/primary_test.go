@@ -44,7 +44,7 @@ func TestEveryFormOfAnswerToAnIXFR(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			p := xfrtest.Start(t, "", xfrtest.WholeZone("10", "a NS ns", "x.a A 192.0.2.1", "b NS ns"))
-			o := follow(zone, upstreamOf(p), nil)
+			o := follow(zone, upstreamOf(p))
 			o.expect(t, "a b", "")
 			o.expect(t, "a b", "")
 			if got := p.Asked(); got != "AXFR" || o.last.Moved {
@@ -61,7 +61,7 @@ func TestEveryFormOfAnswerToAnIXFR(t *testing.T) {
 
 func TestASerialThatWraps(t *testing.T) {
 	p := xfrtest.Start(t, "", xfrtest.WholeZone("4294967295", "a NS ns"))
-	o := follow(zone, upstreamOf(p), nil)
+	o := follow(zone, upstreamOf(p))
 	o.expect(t, "a", "")
 	p.Set(xfrtest.Script{Serial: "1", IXFR: []string{"1", "4294967295", "0", "b NS ns", "0", "1", "c NS ns", "1"}})
 	o.expect(t, "a b c", "")
@@ -72,7 +72,7 @@ func TestASerialThatWraps(t *testing.T) {
 
 func TestGoingBackNeedsEveryPrimary(t *testing.T) {
 	first, second := xfrtest.Start(t, "", xfrtest.WholeZone("10", "new NS ns")), xfrtest.Start(t, "", xfrtest.WholeZone("10", "new NS ns"))
-	o := follow(zone, upstreamOf(first, second), nil)
+	o := follow(zone, upstreamOf(first, second))
 	o.expect(t, "new", "")
 	first.Set(xfrtest.WholeZone("5", "old NS ns"))
 	o.expect(t, "new", "")
@@ -87,7 +87,7 @@ func TestGoingBackNeedsEveryPrimary(t *testing.T) {
 func TestTheNextPrimaryStandsIn(t *testing.T) {
 	first := xfrtest.Start(t, "", xfrtest.Script{Serial: "1", AXFR: []string{"1", "half NS ns"}})
 	second := xfrtest.Start(t, "", xfrtest.WholeZone("1", "a NS ns"))
-	o := follow(zone, upstreamOf(first, second), nil)
+	o := follow(zone, upstreamOf(first, second))
 	o.expect(t, "a", "")
 	if o.last.Setback == nil || !strings.Contains(o.last.Setback.Error(), first.Address.String()) {
 		t.Errorf("the cut transfer was reported as %v", o.last.Setback)
@@ -97,7 +97,7 @@ func TestTheNextPrimaryStandsIn(t *testing.T) {
 }
 
 func TestAFailureReadsTheSameEachTime(t *testing.T) {
-	o := follow(zone, upstreamOf(xfrtest.Start(t, "", xfrtest.Script{Serial: "1", AXFR: []string{"1"}})), nil)
+	o := follow(zone, upstreamOf(xfrtest.Start(t, "", xfrtest.Script{Serial: "1", AXFR: []string{"1"}})))
 	_, first := o.fetch(t)
 	if _, again := o.fetch(t); first == nil || fmt.Sprint(again) != first.Error() {
 		t.Errorf("got %v, and then %v", first, again)
@@ -105,7 +105,7 @@ func TestAFailureReadsTheSameEachTime(t *testing.T) {
 }
 
 func TestAHangingPrimaryDoesNotOutlastTheContext(t *testing.T) {
-	o := follow(zone, upstreamOf(xfrtest.Start(t, "", xfrtest.Script{Hang: true})), nil)
+	o := follow(zone, upstreamOf(xfrtest.Start(t, "", xfrtest.Script{Hang: true})))
 	ctx, cancel := context.WithCancel(t.Context())
 	time.AfterFunc(10*time.Millisecond, cancel)
 	if _, err := o.source.Fetch(ctx, true, o); err == nil || !strings.Contains(err.Error(), context.Canceled.Error()) {
@@ -126,10 +126,10 @@ func TestAZoneThatIsNotExpectedMayBeRefused(t *testing.T) {
 func TestOneTransferServesAZoneAndItsPartAndTheNextCorefile(t *testing.T) {
 	p := xfrtest.Start(t, "", xfrtest.WholeZone("1", "a NS ns", "x.gov NS ns"))
 	upstream := upstreamOf(p)
-	top, part := follow(zone, upstream, nil), follow("gov."+zone, upstream, nil)
+	top, part := follow(zone, upstream), follow("gov."+zone, upstream)
 	part.expect(t, "x", "")
 	top.expect(t, "a gov", "")
-	reloaded := follow(zone, upstream, nil)
+	reloaded := follow(zone, upstream)
 	p.Set(xfrtest.Script{Hang: true})
 	reloaded.expect(t, "a gov", "")
 
@@ -162,7 +162,7 @@ func TestAnyRunOfChangesGivesTheLabelsOfTheZone(t *testing.T) {
 	random := rand.New(rand.NewPCG(1995, 0))
 	p := xfrtest.Start(t, "", xfrtest.WholeZone("0"))
 	upstream := upstreamOf(p)
-	eager, lazy, present := follow(zone, upstream, nil), follow(zone, upstream, nil), map[string]bool{}
+	eager, lazy, present := follow(zone, upstream), follow(zone, upstream), map[string]bool{}
 	eager.expect(t, "", "")
 	for serial := 1; serial <= 300; serial++ {
 		var deleted, added []string
@@ -192,7 +192,7 @@ func TestAnyRunOfChangesGivesTheLabelsOfTheZone(t *testing.T) {
 func TestGlueBeneathADelegationIsMarked(t *testing.T) {
 	p := xfrtest.Start(t, "", xfrtest.WholeZone("1", "gov NS ns.x.gov", "ns.x.gov A 192.0.2.1"))
 	upstream := upstreamOf(p)
-	top, listed := follow(zone, upstream, nil), follow("gov."+zone, upstream, nil)
+	top, listed := follow(zone, upstream), follow("gov."+zone, upstream)
 	expect := func(o *owner, labels string, delegated bool) {
 		t.Helper()
 		if o.expect(t, labels, ""); o.last.Delegated != delegated || !o.last.Moved {
