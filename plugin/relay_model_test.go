@@ -37,6 +37,8 @@ type model struct {
 	lines  map[string]string
 	serial uint32
 
+	// rows holds the seniority file's rows for each zone.
+	rows    [2]string
 	paused  bool
 	maximum int
 	// withheld is what the relay should have withheld when it was last not paused.
@@ -146,12 +148,15 @@ func (m *model) allow() {
 	m.awaitZones("the allow list", func(_ int, z zone) bool { return z.Snapshot().Allow != before })
 }
 
+// writeSeniority ranks one zone anew. The zones take a new file one after the other, and what
+// stays out over the maximum would depend on that order.
 func (m *model) writeSeniority() {
-	text := "Domain,Created,Registrant ID\n"
-	for i, label := range slices.Concat(modelLabels[:4], modelLabels[:4]) {
-		text += fmt.Sprintf("%s.%sभारत,%d-01-0%d,C%d\n", label, strings.Repeat("gov.", i/4), 2010+m.random.IntN(5), 1+i, m.random.IntN(5))
+	i := m.random.IntN(2)
+	m.rows[i] = ""
+	for day, label := range modelLabels[:4] {
+		m.rows[i] += fmt.Sprintf("%s.%sभारत,%d-01-0%d,C%d\n", label, strings.Repeat("gov.", i), 2010+m.random.IntN(5), 1+day, m.random.IntN(5))
 	}
-	m.write("registry.csv", text)
+	m.write("registry.csv", "Domain,Created,Registrant ID\n"+m.rows[0]+m.rows[1])
 }
 
 func (m *model) newSeniority() {

@@ -65,6 +65,9 @@ func (p *publisher) amend(change func(*judge.Rules, *revision)) {
 		}
 		p.store(z, snapshot)
 	}
+	for _, z := range p.zones {
+		z.wakeRelays() // only now, so that one version has the change for all of its zones
+	}
 	for _, listener := range p.changed {
 		listener.Send()
 	}
@@ -74,6 +77,7 @@ func (p *publisher) publish(z *Zone, snapshot Snapshot) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.store(z, snapshot)
+	z.wakeRelays()
 }
 
 func (p *publisher) store(z *Zone, snapshot Snapshot) {
@@ -82,7 +86,4 @@ func (p *publisher) store(z *Zone, snapshot Snapshot) {
 	zone.ConfiguredZones = judge.ZonesBeneath(z.Name, p.rules.ConfiguredZones)
 	snapshot.Zone = &zone
 	z.current.Store(&snapshot)
-	for _, relay := range z.filteredBy {
-		relay.Wake()
-	}
 }

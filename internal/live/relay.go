@@ -77,6 +77,12 @@ func ConnectRelays(keepers []*Keeper, secondaries func(zone string) (relay.Secon
 	return nil
 }
 
+func (z *Zone) wakeRelays() {
+	for _, relay := range z.filteredBy {
+		relay.Wake()
+	}
+}
+
 // A relayedZone is the relay.Owner of a zone.
 type relayedZone struct {
 	zone   *Zone

@@ -28,29 +28,26 @@ func (r *Relay) decide(ctx context.Context) error {
 	if !matches && (!paused || old == nil) {
 		return nil
 	}
-	var before zonestore.Decision
-	if old != nil {
-		before = old.Decision
-	}
 
-	// A pause withholds nothing, so it needs no survey. The next one must then read all names if any changes.
-	filter, surveyed := withhold.NewFilter(r.apex, zones), r.surveyed
+	// A pause needs no survey, and leaves none. So after it the whole zone is read again.
+	surveyed := survey{selection: withhold.NewFilter(r.apex, zones).Select(0, nil)}
 	if !paused {
 		err := r.store.View(func(v zonestore.View) (err error) {
-			filter, surveyed, err = r.survey(ctx, zones, v.With(draft), draft)
+			surveyed, err = r.survey(ctx, zones, v.With(draft), draft)
 			return err
 		})
 		if err != nil {
 			return err
 		}
-	} else if draft != nil {
-		surveyed = survey{}
 	}
-	previous := slices.AppendSeq(slices.Clone(before.Paused), maps.Keys(before.Withheld))
-	selection := filter.Select(r.limit(), previous)
-	decision := decisionOf(selection, zones, previous)
+	var decision zonestore.Decision
+	if surveyed.selection == r.surveyed.selection {
+		decision = old.Decision
+	} else {
+		decision = decisionOf(surveyed.selection, zones, old)
+	}
 	if !matches {
-		decision.Juniors = before.Juniors
+		decision.Juniors = old.Juniors
 	}
 	if draft != nil {
 		for _, z := range r.within {
@@ -61,9 +58,9 @@ func (r *Relay) decide(ctx context.Context) error {
 		return err
 	}
 	r.surveyed = surveyed
-	r.logDecision(old, selection)
+	r.logDecision(old, surveyed.selection)
 	for _, z := range r.within {
-		z.Selected(r.apex, selection)
+		z.Selected(r.apex, surveyed.selection)
 	}
 	if draft != nil {
 		r.finishDraft(draft)
@@ -111,8 +108,15 @@ func (r *Relay) limit() int {
 	return limit
 }
 
-// decisionOf takes the names that were withheld before, or until a pause.
-func decisionOf(selection *withhold.Selection, zones []*judge.Zone, previous []string) zonestore.Decision {
+// withheldBefore returns the names that a version withholds, or did until a pause. The version may be nil.
+func withheldBefore(v *zonestore.Version) []string {
+	if v == nil {
+		return nil
+	}
+	return slices.AppendSeq(slices.Clone(v.Paused), maps.Keys(v.Withheld))
+}
+
+func decisionOf(selection *withhold.Selection, zones []*judge.Zone, old *zonestore.Version) zonestore.Decision {
 	d := zonestore.Decision{Withheld: make(map[string]zonestore.Reason, len(selection.Withheld)), Juniors: map[string]map[string]string{}}
 	for _, w := range selection.Withheld {
 		d.Withheld[w.Name] = zonestore.Reason{Rule: string(w.Violation.Rule), BlockedBy: w.Violation.BlockedBy}
@@ -121,7 +125,7 @@ func decisionOf(selection *withhold.Selection, zones []*judge.Zone, previous []s
 	for _, zone := range zones {
 		names, d.Juniors[zone.Name] = append(names, zone.Name), zone.Juniors
 	}
-	for _, name := range previous {
+	for _, name := range withheldBefore(old) {
 		if i := judge.Governing(names, name); i >= 0 && zones[i].Paused {
 			d.Paused = append(d.Paused, name)
 		}

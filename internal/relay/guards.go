@@ -71,6 +71,9 @@ func (r *receiver) Serial(apex string) (serial uint32, has bool) {
 // Take implements xfr.Copy. It leaves a version that passes the guards as the pending draft.
 func (r *receiver) Take(ctx context.Context, offer xfr.Offer, from *uint32) error {
 	r.enclosed = slices.ContainsFunc(r.outer, func(outer *Relay) bool { return outer.apex == offer.Apex })
+	if r.enclosed {
+		return xfr.Reject(errors.New("it only delegates the zone"))
+	}
 	if offer.Apex != r.apex {
 		return xfr.Reject(fmt.Errorf("it has no such zone, only %s; add that one to the zones of this directive", dnsname.Describe(offer.Apex)))
 	}

@@ -32,9 +32,12 @@ func checksum(key, value []byte) uint64 {
 }
 
 // put sets an entry, or deletes it if value is empty, and keeps the bucket's checksum right.
-func put(b *bbolt.Bucket, key, value []byte) error {
+func put(b *bbolt.Bucket, key, value []byte) error { return replace(b, key, b.Get(key), value) }
+
+// replace is put for a caller that knows the old value.
+func replace(b *bbolt.Bucket, key, old, value []byte) error {
 	sum := b.Sequence()
-	if old := b.Get(key); old != nil {
+	if old != nil {
 		sum -= checksum(key, old)
 	}
 	var err error

@@ -10,7 +10,7 @@ import (
 )
 
 // batchSize is how many bytes of a whole zone go into one transaction, which bbolt holds in memory.
-var batchSize = 2 << 20
+var batchSize = 512 << 10
 
 // A loader is the part of a Draft that writes a whole zone to the bucket of the next generation.
 type loader struct {
@@ -71,12 +71,13 @@ func (d *Draft) writeBatch(tx *bbolt.Tx) error {
 	b.FillPercent = 0.9
 	sortChanges(d.batch) // bbolt inserts into an array until the transaction ends
 	for _, c := range d.batch {
+		var earlier []byte
 		if bytes.Compare(c.key, d.greatest) > 0 {
 			d.greatest = c.key
-		} else if earlier := b.Get(c.key); earlier != nil {
+		} else if earlier = b.Get(c.key); earlier != nil {
 			c.value = joinSets(nameOf(d.store.apex, c.key), earlier, c.value)
 		}
-		if err := put(b, c.key, c.value); err != nil {
+		if err := replace(b, c.key, earlier, c.value); err != nil {
 			return err
 		}
 	}
