@@ -58,16 +58,28 @@ func TestRelayModel(t *testing.T) {
 			m.zones = bharat + " gov." + bharat
 			m.write("allow", "# none\n")
 			m.writeSeniority()
+			m.writeSeniority()
 			m.chooseSettings()
+			for range 30 {
+				m.mutate()
+			}
 			m.primary.publish(bharat, m.serial, m.primaryRecords())
 			must(t, m.load())
 			m.await(bharat, m.serial)
 			m.eager, m.lazy = m.axfr(bharat), m.axfr(bharat)
 
-			steps := []func(){m.edit, m.edit, m.edit, m.edit, m.edit, m.editByAXFR, m.goBack, m.togglePause, m.allow, m.newSeniority, m.newSettings, m.restart}
+			steps := []func(){
+				m.edit, m.edit, m.edit, m.edit, m.edit, m.editByAXFR, m.goBack,
+				m.togglePause, m.allow, m.allow, m.allow, m.newSeniority, m.newSeniority, m.newSeniority, m.newSettings, m.restart,
+			}
 			for step := range 120 {
 				kind := m.random.IntN(len(steps))
-				steps[kind]()
+				if m.paused && m.random.IntN(3) == 0 {
+					kind = -1
+					m.togglePause() // or half of the history would withhold nothing
+				} else {
+					steps[kind]()
+				}
 				m.check(fmt.Sprintf("after step %d, of kind %d,", step, kind))
 			}
 		})
@@ -82,14 +94,14 @@ func (m *model) primaryRecords() recordSet {
 
 // mutate adds and deletes records, and changes their TTL or the case of their owner.
 func (m *model) mutate() {
-	for range m.random.IntN(8) {
+	for range pick(m, 0, 1, 1, 1, 2, 8) {
 		owner := inALabels(fmt.Sprintf(pick(m, modelPlaces...), pick(m, modelLabels...)))
 		data := pick(m, modelData...)
 		if m.random.IntN(12) == 0 {
 			owner, data, _ = strings.Cut(pick(m, modelRarities...), " ")
 		}
 		switch key := owner + " " + data; m.random.IntN(5) {
-		case 0, 1: // its label goes, with all beneath it
+		case 0: // its label goes, with all beneath it
 			delete(m.lines, key)
 			maps.DeleteFunc(m.lines, func(other, _ string) bool { return owner != "@" && strings.Contains("."+other, "."+owner+" ") })
 		default:
@@ -167,9 +179,9 @@ func (m *model) newSeniority() {
 }
 
 func (m *model) chooseSettings() {
-	m.maximum = pick(m, 2, 5, 100, 100)
+	m.maximum = pick(m, 4, 8, 100, 100)
 	m.settings = fmt.Sprintf("policy %s\nlabels %s\non_invalid %s\ntransfers filter %d\nseniority registry.csv\non_collision nxdomain\nallow_file allow",
-		pick(m, "dogri", "dogri", "dogri telugu", "telugu"), pick(m, "registered", "all"), pick(m, "refuse", "refuse", "log"), m.maximum)
+		pick(m, "dogri", "dogri", "dogri", "dogri telugu", "telugu"), pick(m, "registered", "all"), pick(m, "refuse", "refuse", "log"), m.maximum)
 }
 
 func (m *model) newSettings() {

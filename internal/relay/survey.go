@@ -61,7 +61,7 @@ func (s survey) standsAfter(draft *zonestore.Draft, zones []*judge.Zone, concern
 		return false
 	}
 	for name := range draft.Names() {
-		if _, was := s.names[name]; was || concerns(name) {
+		if concerns(name) {
 			return false
 		}
 	}
