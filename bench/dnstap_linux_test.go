@@ -52,8 +52,8 @@ func (l *lab) tenthInvalid() workload {
 }
 
 // measureDnstapOfKnot asks with the DO bit, as resolvers do. Each figure is the CPU of
-// all the servers that a query needs. It measures at a fixed rate, and at full speed,
-// where Knot takes many queries in one system call and so is at its cheapest.
+// all the servers that a query needs. Knot drops copies when it or we wait long for a
+// core, so the share that is judged needs a machine with nothing else to do.
 func (l *lab) measureDnstapOfKnot(b *testing.B, t *table) {
 	b.Helper()
 	const rate = 20_000

@@ -47,7 +47,7 @@ func (r *recording) finish(t *testing.T, sender *testenv.DnstapSender, warning s
 	sender.Ask("last.")
 	sender.Stop()
 	r.Close()
-	if want := append(names, "last."); !slices.Equal(r.names, want) {
+	if want := slices.Concat(names, []string{"last."}); !slices.Equal(r.names, want) {
 		t.Errorf("got %q, want %q", r.names, want)
 	}
 	if len(r.warnings) != min(len(warning), 1) || !strings.Contains(strings.Join(r.warnings, ""), warning) {

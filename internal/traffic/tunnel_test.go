@@ -20,9 +20,9 @@ var router4, router6 = netip.MustParseAddr("198.51.100.1"), netip.MustParseAddr(
 
 const onEthernet = "dddddd" + "ssssss" + "TT"
 
-// overIP and overUDP return a tunnel that puts a header before each IP packet. See framed.
-func overIP(router netip.Addr, protocol layers.IPProtocol, header string) func([]byte) []byte {
-	return func(ip []byte) []byte { return ipPacket(router, protocol, framed(header, ip)) }
+// overGRE and overUDP return a tunnel that puts a header before each IP packet. See framed.
+func overGRE(router netip.Addr, header string) func([]byte) []byte {
+	return func(ip []byte) []byte { return ipPacket(router, layers.IPProtocolGRE, framed(header, ip)) }
 }
 
 func overUDP(router netip.Addr, port layers.UDPPort, header string) func([]byte) []byte {
@@ -35,13 +35,13 @@ var tunnels = map[string]func(ip []byte) []byte{
 	"IP in IP": func(ip []byte) []byte {
 		return ipPacket(router4, map[byte]layers.IPProtocol{4: layers.IPProtocolIPv4, 6: layers.IPProtocolIPv6}[ip[0]>>4], ip)
 	},
-	"GRE":                 overIP(router4, layers.IPProtocolGRE, "\x00\x00"+"TT"),
-	"GRE with a key":      overIP(router6, layers.IPProtocolGRE, "\x20\x00"+"TT"+"kkkk"),
-	"Ethernet in GRE":     overIP(router4, layers.IPProtocolGRE, "\x00\x00\x65\x58"+onEthernet),
-	"ERSPAN I":            overIP(router4, layers.IPProtocolGRE, "\x00\x00\x88\xBE"+onEthernet),
-	"ERSPAN II":           overIP(router4, layers.IPProtocolGRE, "\x10\x00\x88\xBE"+"ssss"+"\x10\x00\x00\x01\x00\x00\x00\x00"+onEthernet),
-	"ERSPAN III":          overIP(router4, layers.IPProtocolGRE, "\x10\x00\x22\xEB"+"ssss"+"\x20\x00\x00\x01"+"tttt"+"\x00\x00\x00\x00"+onEthernet),
-	"ERSPAN III, longer":  overIP(router6, layers.IPProtocolGRE, "\x10\x00\x22\xEB"+"ssss"+"\x20\x00\x00\x01"+"tttt"+"\x00\x00\x00\x01"+"\x0C\x00\x00\x00\x00\x00\x00\x00"+onEthernet),
+	"GRE":                 overGRE(router4, "\x00\x00"+"TT"),
+	"GRE with a key":      overGRE(router6, "\x20\x00"+"TT"+"kkkk"),
+	"Ethernet in GRE":     overGRE(router4, "\x00\x00\x65\x58"+onEthernet),
+	"ERSPAN I":            overGRE(router4, "\x00\x00\x88\xBE"+onEthernet),
+	"ERSPAN II":           overGRE(router4, "\x10\x00\x88\xBE"+"ssss"+"\x10\x00\x00\x01\x00\x00\x00\x00"+onEthernet),
+	"ERSPAN III":          overGRE(router4, "\x10\x00\x22\xEB"+"ssss"+"\x20\x00\x00\x01"+"tttt"+"\x00\x00\x00\x00"+onEthernet),
+	"ERSPAN III, longer":  overGRE(router6, "\x10\x00\x22\xEB"+"ssss"+"\x20\x00\x00\x01"+"tttt"+"\x00\x00\x00\x01"+"\x0C\x00\x00\x00\x00\x00\x00\x00"+onEthernet),
 	"VXLAN":               overUDP(router4, 4789, "\x08\x00\x00\x00\x00\x00\x07\x00"+onEthernet),
 	"VXLAN on Linux port": overUDP(router6, 8472, "\x08\x00\x00\x00\x00\x00\x07\x00"+onEthernet),
 	"Geneve":              overUDP(router4, 6081, "\x00\x00\x65\x58\x00\x00\x07\x00"+onEthernet),
