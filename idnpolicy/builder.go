@@ -6,7 +6,7 @@ import (
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/engine"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/lookalike"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/store"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/labelset"
 )
 
 const maxLabels = 20_000_000
@@ -57,7 +57,7 @@ func (b *Builder) Add(label string, reference int64) (isNew bool, err error) {
 	switch {
 	case again && r.labels.Flags(entry)&valid != 0:
 		return false, nil
-	case again || len(ascii) == 0 || len(ascii) > store.MaxLength:
+	case again || len(ascii) == 0 || len(ascii) > labelset.MaxLength:
 		return !again, Check(label, r.policies...)
 	case r.labels.Len() == maxLabels || r.labels.Full():
 		return true, ErrTooManyLabels
@@ -66,7 +66,7 @@ func (b *Builder) Add(label string, reference int64) (isNew bool, err error) {
 }
 
 // judgeEntry judges a new entry, and puts it where the search for variants looks.
-func (b *Builder) judgeEntry(entry store.Entry) error {
+func (b *Builder) judgeEntry(entry labelset.Entry) error {
 	r := b.registry
 	codePoints, err := decode(b.work.codePoints[:], r.labels.Label(entry))
 	if err != nil {
@@ -125,7 +125,7 @@ func (b *Builder) SetSenior(label, senior string) {
 	}
 }
 
-func (b *Builder) setSenior(entry store.Entry, senior string) {
+func (b *Builder) setSenior(entry labelset.Entry, senior string) {
 	r := b.registry
 	if r.labels.Flags(entry)&valid == 0 || r.seniors.of(r.labels.Label(entry)) == senior {
 		return

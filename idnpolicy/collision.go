@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/engine"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/store"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/labelset"
 )
 
 // A Collision is two registered labels of which one would block the other. Both
@@ -24,7 +24,7 @@ type Collision struct {
 // not they collide.
 func (r *Registry) Collisions(ctx context.Context) iter.Seq[Collision] {
 	return func(yield func(Collision) bool) {
-		var candidates []store.Entry
+		var candidates []labelset.Entry
 		for _, index := range r.indexes {
 			candidates = index.AppendCandidates(candidates)
 		}
@@ -90,10 +90,10 @@ func (r *Registry) Blockers(label string) []string {
 }
 
 // blockers lists the registered labels that block a valid one, under any policy.
-func (r *Registry) blockers(label []rune, w *workspace) []store.Entry {
-	var found []store.Entry
+func (r *Registry) blockers(label []rune, w *workspace) []labelset.Entry {
+	var found []labelset.Entry
 	for _, index := range r.indexes {
-		index.Blockers(r.search(label, engine.Blocked, w), func(blocker store.Entry) bool {
+		index.Blockers(r.search(label, engine.Blocked, w), func(blocker labelset.Entry) bool {
 			found = append(found, blocker)
 			return true
 		})
@@ -101,14 +101,14 @@ func (r *Registry) blockers(label []rune, w *workspace) []store.Entry {
 	return sortedSet(found)
 }
 
-func (r *Registry) blocks(blocker, blocked store.Entry) bool {
+func (r *Registry) blocks(blocker, blocked labelset.Entry) bool {
 	registered, label := r.codePoints(nil, blocker), r.codePoints(nil, blocked)
 	return slices.ContainsFunc(r.policies, func(p *Policy) bool {
 		return p.inside().Engine().Check(registered).Varies && p.inside().Matcher().Relation(registered, label) == engine.Blocked
 	})
 }
 
-func (r *Registry) collision(a, b store.Entry) Collision {
+func (r *Registry) collision(a, b labelset.Entry) Collision {
 	first, second := min(a, b), max(a, b)
 	return Collision{
 		Labels:     [2]string{string(r.labels.Label(first)), string(r.labels.Label(second))},
@@ -116,7 +116,7 @@ func (r *Registry) collision(a, b store.Entry) Collision {
 	}
 }
 
-func sortedSet(entries []store.Entry) []store.Entry {
+func sortedSet(entries []labelset.Entry) []labelset.Entry {
 	slices.Sort(entries)
 	return slices.Compact(entries)
 }

@@ -5,12 +5,12 @@ import (
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/engine"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/lookalike"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/store"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/labelset"
 )
 
 // What is settled about a registered label when the registry is built.
 const (
-	valid store.Flags = 1 << iota
+	valid labelset.Flags = 1 << iota
 	junior
 )
 
@@ -20,7 +20,7 @@ const (
 // result in.
 type Registry struct {
 	policies []*Policy
-	labels   *store.Store
+	labels   *labelset.Set
 	seniors  seniors
 	indexes  []*lookalike.Index // one for each policy
 	// decoder is the method codePoints. Binding it for each search would allocate.
@@ -28,7 +28,7 @@ type Registry struct {
 }
 
 func newRegistry(policies []*Policy) *Registry {
-	r := &Registry{policies: policies, labels: store.New(), seniors: newSeniors()}
+	r := &Registry{policies: policies, labels: labelset.New(), seniors: newSeniors()}
 	for _, p := range policies {
 		r.indexes = append(r.indexes, lookalike.NewIndex(p.inside().Matcher()))
 	}
@@ -58,7 +58,7 @@ func (r *Registry) Contains(label string) bool {
 	return found
 }
 
-func (r *Registry) find(label string, w *workspace) (store.Entry, bool) {
+func (r *Registry) find(label string, w *workspace) (labelset.Entry, bool) {
 	ascii, _ := w.toASCII(label) // on failure it is empty, which is never registered
 	return r.labels.Find(ascii)
 }
@@ -128,7 +128,7 @@ func (r *Registry) checkASCII(ascii []byte) error {
 		if i == first && !result.Varies {
 			continue
 		}
-		r.indexes[i].Blockers(r.search(codePoints, p.inside().Threshold(), w), func(blocker store.Entry) bool {
+		r.indexes[i].Blockers(r.search(codePoints, p.inside().Threshold(), w), func(blocker labelset.Entry) bool {
 			err = &Error{Rule: RuleVariant, Policy: p.Name(), BlockedBy: string(r.labels.Label(blocker))}
 			return false
 		})
@@ -144,7 +144,7 @@ func (r *Registry) search(label []rune, threshold engine.Relation, w *workspace)
 }
 
 // codePoints decodes a registered label that is known to be valid.
-func (r *Registry) codePoints(buf []rune, entry store.Entry) []rune {
+func (r *Registry) codePoints(buf []rune, entry labelset.Entry) []rune {
 	codePoints, _ := decode(buf, r.labels.Label(entry))
 	return codePoints
 }

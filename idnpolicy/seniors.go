@@ -3,7 +3,7 @@ package idnpolicy
 import (
 	"maps"
 
-	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/cow"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/cow"
 )
 
 const seniorShards = 64

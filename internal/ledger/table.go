@@ -42,10 +42,8 @@ func (t *table) startFilling(n int) {
 	if len(t.entries) > 0 {
 		return
 	}
-	const usualLength = 32
 	t.filling = true
 	n += n / 32
-	t.labels.Grow(n, usualLength)
 	t.entries, t.standings = slices.Grow(t.entries, n), slices.Grow(t.standings, n)
 }
 

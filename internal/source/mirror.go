@@ -67,9 +67,6 @@ func (m *mirror) isDelegated(zone string) bool {
 
 // replace takes in an AXFR.
 func (m *mirror) replace(serial uint32, zones map[string]*tallySet) position {
-	for _, set := range zones {
-		set.labels.Trim()
-	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	m.serial, m.zones, m.journal = serial, zones, nil

@@ -76,6 +76,5 @@ func (s *tallySet) compact() {
 	for label, t := range s.all() {
 		kept.Add(label, t.pack())
 	}
-	kept.Trim()
 	s.labels, s.departed = kept, 0
 }

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/engine"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/store"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/labelset"
 )
 
 // batchSize is the number of bits in a labelMask.
@@ -18,7 +18,7 @@ type labelMask uint64
 // A batch is up to 64 labels of a large group, in code point order, merged so that one
 // pass follows the mappings of them all.
 type batch struct {
-	entries []store.Entry
+	entries []labelset.Entry
 	// first is the first label. UTF-8 sorts as its code points do.
 	first string
 	// moves is sorted by start, then by end, so insertions come first.
@@ -39,7 +39,7 @@ type move struct {
 // A spelled label has been decoded.
 type spelled struct {
 	text  string
-	entry store.Entry
+	entry labelset.Entry
 }
 
 func newBatch(m *Matcher, labels []spelled) batch {

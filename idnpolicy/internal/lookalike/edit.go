@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/engine"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/store"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/labelset"
 )
 
 // An Edit collects changes to an Index, which itself stays as it is.
@@ -17,7 +17,7 @@ type Edit struct {
 func (x *Index) Edit() Edit { return Edit{base: x} }
 
 // Add takes in a label that is valid in the zone, with this engine's result on it.
-func (e *Edit) Add(label []rune, entry store.Entry, result engine.Result) {
+func (e *Edit) Add(label []rune, entry labelset.Entry, result engine.Result) {
 	switch m := e.base.matcher; {
 	case result.Varies:
 		e.accepted = append(e.accepted, newMember(m.skeleton.hash(label), entry))
@@ -27,7 +27,7 @@ func (e *Edit) Add(label []rune, entry store.Entry, result engine.Result) {
 }
 
 // Remove takes a label out, if it is there.
-func (e *Edit) Remove(label []rune, entry store.Entry) {
+func (e *Edit) Remove(label []rune, entry labelset.Entry) {
 	e.removed = append(e.removed, newMember(e.base.matcher.skeleton.hash(label), entry))
 }
 

@@ -5,11 +5,11 @@ import (
 	"slices"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/engine"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/store"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/labelset"
 )
 
 // Labels returns the code points of a registered label, in buf.
-type Labels func(buf []rune, entry store.Entry) []rune
+type Labels func(buf []rune, entry labelset.Entry) []rune
 
 // An Index groups registered labels by their skeleton under one engine. It is
 // immutable: an Edit makes the next one.
@@ -41,7 +41,7 @@ type Search struct {
 
 // Blockers calls found with each registered label that blocks the label, in code
 // point order, until found returns false.
-func (x *Index) Blockers(s Search, found func(store.Entry) bool) {
+func (x *Index) Blockers(s Search, found func(labelset.Entry) bool) {
 	if x.accepted.count == 0 {
 		return
 	}
@@ -50,7 +50,7 @@ func (x *Index) Blockers(s Search, found func(store.Entry) bool) {
 		x.blockersInLargeGroup(c, s, found)
 		return
 	}
-	blockers := make([]store.Entry, 0, maxPlainGroup)
+	blockers := make([]labelset.Entry, 0, maxPlainGroup)
 	for _, m := range x.accepted.group(hash) {
 		if x.matcher.Relation(s.Labels(s.Scratch.candidate[:], m.entry()), s.Label) >= s.Threshold {
 			blockers = append(blockers, m.entry())
@@ -68,7 +68,7 @@ func (x *Index) Blockers(s Search, found func(store.Entry) bool) {
 	}
 }
 
-func (x *Index) blockersInLargeGroup(c largeGroup, s Search, found func(store.Entry) bool) {
+func (x *Index) blockersInLargeGroup(c largeGroup, s Search, found func(labelset.Entry) bool) {
 	batchSearch := &s.Scratch.batchSearch
 	batchSearch.start(x.matcher, s.Label, s.Threshold)
 	for i := range c {
@@ -82,7 +82,7 @@ func (x *Index) blockersInLargeGroup(c largeGroup, s Search, found func(store.En
 }
 
 // AppendBlocked appends the registered labels that the label blocks.
-func (x *Index) AppendBlocked(blocked []store.Entry, s Search) []store.Entry {
+func (x *Index) AppendBlocked(blocked []labelset.Entry, s Search) []labelset.Entry {
 	if !x.matcher.engine.Check(s.Label).Varies {
 		return blocked
 	}
@@ -97,7 +97,7 @@ func (x *Index) AppendBlocked(blocked []store.Entry, s Search) []store.Entry {
 
 // AppendCandidates appends the labels that share a skeleton with one that can
 // block. No other registered label is blocked under this engine.
-func (x *Index) AppendCandidates(candidates []store.Entry) []store.Entry {
+func (x *Index) AppendCandidates(candidates []labelset.Entry) []labelset.Entry {
 	add := func(group []member) {
 		for _, m := range group {
 			candidates = append(candidates, m.entry())
@@ -117,6 +117,6 @@ func (x *Index) AppendCandidates(candidates []store.Entry) []store.Entry {
 }
 
 // Renumbered returns a copy with other entries, which must be in the same order.
-func (x *Index) Renumbered(moved func(store.Entry) store.Entry) *Index {
+func (x *Index) Renumbered(moved func(labelset.Entry) labelset.Entry) *Index {
 	return &Index{matcher: x.matcher, accepted: x.accepted.renumbered(moved), foreign: x.foreign.renumbered(moved)}
 }

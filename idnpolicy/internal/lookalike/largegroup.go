@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/engine"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/store"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/labelset"
 )
 
 // maxPlainGroup is the most labels with one skeleton that are tried one by one.
@@ -53,7 +53,7 @@ func (g largeGroup) withBatches(m *Matcher, labels []spelled) largeGroup {
 	return g
 }
 
-func (g largeGroup) renumbered(moved func(store.Entry) store.Entry) largeGroup {
+func (g largeGroup) renumbered(moved func(labelset.Entry) labelset.Entry) largeGroup {
 	g = slices.Clone(g)
 	for i := range g {
 		g[i].entries = slices.Clone(g[i].entries)
@@ -65,8 +65,8 @@ func (g largeGroup) renumbered(moved func(store.Entry) store.Entry) largeGroup {
 }
 
 // missingFrom returns the entries of those members that the sorted group lacks.
-func missingFrom(group, members []member) []store.Entry {
-	var missing []store.Entry
+func missingFrom(group, members []member) []labelset.Entry {
+	var missing []labelset.Entry
 	for _, m := range members {
 		for len(group) > 0 && group[0] < m {
 			group = group[1:]
@@ -79,7 +79,7 @@ func missingFrom(group, members []member) []store.Entry {
 }
 
 // spell decodes labels, and puts them in code point order.
-func spell(labels Labels, entries []store.Entry) []spelled {
+func spell(labels Labels, entries []labelset.Entry) []spelled {
 	buf := make([]rune, engine.MaxLabel)
 	all := make([]spelled, len(entries))
 	for i, entry := range entries {

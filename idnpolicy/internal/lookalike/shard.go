@@ -3,16 +3,16 @@ package lookalike
 import (
 	"iter"
 
-	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/store"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/labelset"
 )
 
 // A member is a skeleton's hash in the upper half, and an entry in the lower.
 type member uint64
 
-func newMember(hash uint32, entry store.Entry) member { return member(hash)<<32 | member(entry) }
+func newMember(hash uint32, entry labelset.Entry) member { return member(hash)<<32 | member(entry) }
 
-func (m member) hash() uint32       { return uint32(m >> 32) }
-func (m member) entry() store.Entry { return store.Entry(m) }
+func (m member) hash() uint32          { return uint32(m >> 32) }
+func (m member) entry() labelset.Entry { return labelset.Entry(m) }
 
 // A shard is the part of a table that a change rewrites as a whole.
 type shard struct {

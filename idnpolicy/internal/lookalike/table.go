@@ -5,8 +5,8 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/cow"
-	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/store"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/cow"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/labelset"
 )
 
 // membersPerShard is about what a change to one label has to copy.
@@ -116,7 +116,7 @@ func (t *table) changed(added, removed []member, makeBatches func([]member) map[
 }
 
 // renumbered returns a copy with other entries, which must be in the same order.
-func (t *table) renumbered(moved func(store.Entry) store.Entry) table {
+func (t *table) renumbered(moved func(labelset.Entry) labelset.Entry) table {
 	next := table{width: t.width, count: t.count}
 	for i := range t.shards.Len() {
 		old := t.shards.At(i)

@@ -1,6 +1,6 @@
-package store
+package labelset
 
-import "github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy/internal/cow"
+import "github.com/corednsidnpolicy/coredns-idnpolicy/internal/cow"
 
 // A slot is 32 bits of a label's hash, then its Entry. 0 is free.
 type slot uint64

@@ -7,7 +7,6 @@ import (
 
 func TestAppendAndReindex(t *testing.T) {
 	s := New()
-	s.Grow(10, 3)
 	for i := range 1000 {
 		s.Append([]byte(strconv.Itoa(i)), int64(i))
 	}
@@ -23,5 +22,15 @@ func TestAppendAndReindex(t *testing.T) {
 	s.Append([]byte("7"), 0)
 	if s.Reindex() {
 		t.Error("a label that is there twice went unnoticed")
+	}
+}
+
+func TestAForkHasItsOwnReferences(t *testing.T) {
+	s := New()
+	entry := s.Add([]byte("label"), 1)
+	fork := s.Fork()
+	fork.SetReference(entry, 2)
+	if s.Reference(entry) != 1 || fork.Reference(entry) != 2 {
+		t.Errorf("got %d, and %d in the fork", s.Reference(entry), fork.Reference(entry))
 	}
 }
