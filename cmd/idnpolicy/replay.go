@@ -24,7 +24,7 @@ type replayCommand struct {
 
 // Help implements kong.HelpProvider.
 func (replayCommand) Help() string {
-	return `It reads pcap, pcapng, dnstap, BIND's query log, CoreDNS's log in text or JSON, and lines of the form NAME TYPE. It sends no queries.
+	return `It reads pcap and pcapng (with tunnels), dnstap, the query logs of BIND, CoreDNS, dnsdist and Unbound, and lines of the form NAME TYPE. It sends no queries.
 
 Without --zone or --conf, the zones are భారత్ and भारत. A violation counts even if its action is "log" or the policy is paused. The exit status is 1 if a registered name would have been denied.
 
