@@ -24,9 +24,6 @@ func TestEveryAlertHasAUnitTestAndAdvice(t *testing.T) {
 	if len(names) == 0 {
 		t.Fatal("found no alert")
 	}
-	if runbooks := strings.Count(read("example/alerts.yml"), `runbook: "docs/`); runbooks != len(names) {
-		t.Errorf("%d alerts have %d runbooks", len(names), runbooks)
-	}
 	for _, name := range names {
 		if !strings.Contains(read("test/testdata/alerts_test.yml"), `"IDNPolicy`+name[1]+`"`) {
 			t.Errorf("no unit test makes %s fire", name[1])

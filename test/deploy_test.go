@@ -63,7 +63,7 @@ const reconfigure, retransfer = 1, 2
 // control runs the manual's command for a server.
 func control(t *testing.T, d *rig.Daemon, software rig.Software, column int) {
 	t.Helper()
-	row := regexp.MustCompile(`\| ` + software.Name + " \\| `(.*)` \\| `(.*)` \\|").FindStringSubmatch(readProjectFile(t, "docs/relay.md"))
+	row := regexp.MustCompile(`\| ` + software.Name + " \\| `(.*)` \\| `(.*)` \\|").FindStringSubmatch(readProjectFile(t, "docs/emergencies.md"))
 	if row == nil {
 		t.Fatalf("the manual has no commands for %s", software.Name)
 	}
@@ -77,7 +77,7 @@ func TestDeployingAFilterAheadOfTheSigner(t *testing.T) {
 		t.Run(software.Name, func(t *testing.T) {
 			t.Parallel() // it waits for the example's reload
 			key, signer := rig.BINDKey(t), rig.NewDaemon(t)
-			s := rig.NewServer(t, rig.Files{"unsigned.zone": rig.ZoneFile(bharat, pata, invalid), "transfer.key": key.File}.Write(t))
+			s := rig.NewServer(t, rig.Files{"unsigned.zone": rig.ZoneFile(bharat, pata, invalid), "transfer.key": key.File, "registry.csv": registry}.Write(t))
 			site := site{"192.0.2.2:53": s.Peer, "192.0.2.3:53": signer.Peer}
 			site.startOurs(t, "filter", s)
 			site.startTheirs(t, "filter", signer, software, key)
@@ -152,7 +152,7 @@ func TestDeployingAsTheServer(t *testing.T) {
 }
 
 func TestTheManualShowsTheCorefilesThatAreTested(t *testing.T) {
-	for place, page := range map[string]string{"relay": "deploy", "front": "deploy", "server": "deploy", "trial": "pipeline"} {
+	for place, page := range map[string]string{"relay": "relay", "front": "deploy", "trial": "guide"} {
 		if !slices.Contains(codeBlocks(t, "docs/"+page+".md", "corefile"), readProjectFile(t, "example/deploy/"+place+"/Corefile")) {
 			t.Errorf("docs/%s.md does not show example/deploy/%s/Corefile as it is", page, place)
 		}

@@ -18,6 +18,7 @@ var (
 	fencedBlock = regexp.MustCompile("(?s)```.*?```")
 	linkTarget  = regexp.MustCompile(`\]\(([^)\s]+)\)`)
 	heading     = regexp.MustCompile(`(?m)^#+ (.*)$`)
+	runbook     = regexp.MustCompile(`runbook: "([^"#]+)#([^"]+)"`)
 	notInAnchor = regexp.MustCompile(`[^\pL\pM\pN_ -]`)
 )
 
@@ -34,6 +35,21 @@ func anchors(t *testing.T, page string) []string {
 		all = append(all, strings.ReplaceAll(notInAnchor.ReplaceAllString(strings.ToLower(match[1]), ""), " ", "-"))
 	}
 	return all
+}
+
+func TestEveryAlertLeadsToAHeading(t *testing.T) {
+	alerts := strings.Split(readProjectFile(t, "example/alerts.yml"), "- alert: ")[1:]
+	if len(alerts) == 0 {
+		t.Fatal("found no alert")
+	}
+	for _, alert := range alerts {
+		name, _, _ := strings.Cut(alert, "\n")
+		if match := runbook.FindStringSubmatch(alert); match == nil {
+			t.Errorf("%s has no runbook with a page and an anchor", name)
+		} else if !slices.Contains(anchors(t, match[1]), match[2]) {
+			t.Errorf("the runbook of %s is %s#%s, but that page has no such heading", name, match[1], match[2])
+		}
+	}
 }
 
 func TestTheLinksOfTheManual(t *testing.T) {

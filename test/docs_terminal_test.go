@@ -25,12 +25,15 @@ type terminal struct {
 
 func newTerminal(t *testing.T) *terminal {
 	t.Helper()
-	_, filter := rig.FreeAddress(t)
-	_, signer := rig.FreeAddress(t)
-	term := &terminal{t: t, dir: manualDir(t), ports: strings.NewReplacer("-p 5301", "-p "+filter, "-p 5302", "-p "+signer)}
-	for _, name := range []string{"Corefile", "knot.conf"} {
+	var moves []string
+	for _, port := range []string{"5301", "5302", "5303", "5304"} {
+		_, free := rig.FreeAddress(t)
+		moves = append(moves, port, free)
+	}
+	term := &terminal{t: t, dir: manualDir(t), ports: strings.NewReplacer(moves...)}
+	for _, name := range []string{"Corefile", "primary/knot.conf", "signer/knot.conf", "server/knot.conf"} {
 		path := filepath.Join(term.dir, "example/deploy/trial", name)
-		testenv.Write(t, path, strings.NewReplacer("5301", filter, "5302", signer).Replace(testenv.Read(t, path)))
+		testenv.Write(t, path, term.ports.Replace(testenv.Read(t, path)))
 	}
 	return term
 }
@@ -68,7 +71,7 @@ func (term *terminal) enter(e example) {
 			if e.matches(got) {
 				return
 			}
-			if program != "dig" || len(term.jobs) == 0 || time.Now().After(deadline) {
+			if program != "dig" && program != "grep" || len(term.jobs) == 0 || time.Now().After(deadline) {
 				t.Errorf("$ %s\ngot:\n%s\nwant:\n%s", e.command, got, e.want)
 				break
 			}

@@ -23,7 +23,7 @@ type auditCommand struct {
 
 // Help implements kong.HelpProvider.
 func (auditCommand) Help() string {
-	return `It reports registered names that break the policy, and pairs of names that look alike. With --seniority, dates or a ledger, it says which name of a pair came later. In a zone file, it also finds the names that have name servers under a denied name.
+	return `It reports registered names that break the policy, and pairs of names that look alike. With --seniority, dates or a ledger, it says which name of a pair came later. In a zone file or a transfer, it also finds the names that have name servers under a denied name.
 
 The exit status is 1 if it finds any of these.
 
