@@ -5,6 +5,7 @@ import (
 	"maps"
 	"math"
 	"os"
+	"strings"
 	"testing"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
@@ -165,4 +166,27 @@ func TestCorefileThatFailsLeavesNoStore(t *testing.T) {
 	if _, err := os.Stat(r.path("the store")); !os.IsNotExist(err) {
 		t.Errorf("the directory is there: %v", err)
 	}
+}
+
+func TestTwoBlocksCannotShareAStore(t *testing.T) {
+	r := newTestRelay(t)
+	r.plugins = fmt.Sprintf("}\nभारत:%s {\nbind 127.0.0.1\nidnpolicy {\nprimary %s\nrelay %q\n}", r.port, r.primary.address, r.path("the store"))
+	if err := r.load(); !strings.Contains(fmt.Sprint(err), "an earlier block relays the zone") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestMaxRemovedCountsInAnInnerZone(t *testing.T) {
+	r, inner := newTestRelay(t), "gov."+bharat
+	r.zones = bharat + " " + inner
+	zone := func(n int) recordSet {
+		set := delegated(t, bharat, 0)
+		for i := range n {
+			maps.Copy(set, records(t, inner, fmt.Sprintf("name%d NS ns.example.", i)))
+		}
+		return set
+	}
+	r.start(zone(300))
+	r.primary.publish(bharat, 110, zone(150))
+	awaitLog(t, "removes 150 of the 300 labels of gov")
 }

@@ -70,6 +70,11 @@ func (r *Relay) holder() *Relay {
 
 func (r *Relay) hasOwnRecords() bool { return r.store.Pending() != nil || r.Current() != nil }
 
+// awaitsOuter reports whether the primary has this zone's names in an outer zone that has not come yet.
+func (r *Relay) awaitsOuter() bool {
+	return r.enclosed && !slices.ContainsFunc(r.outer, (*Relay).hasOwnRecords)
+}
+
 // Fetch implements source.Source. It first gives what the store has, and asks the
 // primaries only when the owner has all of that, and it has been committed.
 func (r *Relay) Fetch(ctx context.Context, all bool, into source.Receiver) (source.Update, error) {
@@ -80,12 +85,12 @@ func (r *Relay) Fetch(ctx context.Context, all bool, into source.Receiver) (sour
 		}
 		return update, err
 	}
-	r.postponed.Store(true)
+	r.postponed.Store(true) // before looking, so that a commit in between cannot miss it
 	if r.store.Pending() != nil {
 		return update, nil
 	}
 	r.postponed.Store(false)
-	if r.enclosed && !slices.ContainsFunc(r.outer, (*Relay).hasOwnRecords) {
+	if r.awaitsOuter() {
 		return update, source.ErrNotYet
 	}
 
@@ -103,7 +108,7 @@ func (r *Relay) Fetch(ctx context.Context, all bool, into source.Receiver) (sour
 		return update, outcome.Err
 	case r.HasRecords():
 		outcome.Err = nil // the holder reports the state of the primaries
-	case r.enclosed && !slices.ContainsFunc(r.outer, (*Relay).hasOwnRecords):
+	case r.awaitsOuter():
 		return update, source.ErrNotYet
 	case r.enclosed && r.reported.holder == nil:
 		return update, fmt.Errorf("the primary only delegates it, so %w", source.ErrNoZone)

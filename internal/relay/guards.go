@@ -195,8 +195,8 @@ func (r *Relay) checkRecords(v zonestore.View, draft *zonestore.Draft, accepted 
 
 // holdBack rejects a version that the operator may have intended.
 func (r *Relay) holdBack(version heldVersion, cause string) error {
-	versions := slices.DeleteFunc(r.held.versions, func(held heldVersion) bool { return held.serial == version.serial })
-	r.held.versions = append(versions[max(0, len(versions)+1-maxHeldVersions):], version)
+	versions := append(slices.DeleteFunc(r.held.versions, func(held heldVersion) bool { return held.serial == version.serial }), version)
+	r.held.versions = versions[max(0, len(versions)-maxHeldVersions):]
 	return xfr.Reject(fmt.Errorf("%s. If that is intended, run: %s", cause, r.acceptFile().command(version.serial)))
 }
 

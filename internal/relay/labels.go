@@ -12,7 +12,8 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonestore"
 )
 
-// surveyRecord gives a record of an unsigned zone in the form that the filter takes.
+// surveyRecord gives a record of an unsigned zone in the form that the filter takes. The guards
+// let no RRSIG in but those of key records.
 func surveyRecord(name string, r zonestore.Record) zonefile.Record {
 	record := zonefile.Record{Owner: name, Type: r.Type, Covered: dns.TypeDNSKEY}
 	if r.Type == dns.TypeNS && r.Data != "" {

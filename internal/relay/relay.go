@@ -113,8 +113,9 @@ type Relay struct {
 	// These belong to Fetch.
 	primaries *xfr.Primaries
 	reported  position
-	enclosed  bool
-	notified  wakeup.Signal
+	// enclosed is set if the primary last gave the SOA of an outer relay's zone for ours.
+	enclosed bool
+	notified wakeup.Signal
 	// postponed is set if the primaries should be asked once the pending draft is committed.
 	postponed atomic.Bool
 

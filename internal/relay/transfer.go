@@ -99,9 +99,14 @@ func (b *batcher) end(soa zonestore.Record) error {
 // Only NS and SOA records, whose names are worth compressing, get their own types.
 func toRR(r zonestore.Record) dns.RR {
 	header := dns.RR_Header{Name: r.Owner, Rrtype: r.Type, Class: dns.ClassINET, Ttl: r.TTL, Rdlength: uint16(len(r.Data))}
-	if r.Type == dns.TypeNS || r.Type == dns.TypeSOA {
-		if rr, _, err := dns.UnpackRRWithHeader(header, []byte(r.Data), 0); err == nil {
-			return rr
+	switch r.Type {
+	case dns.TypeNS:
+		if host, end, err := dns.UnpackDomainName([]byte(r.Data), 0); err == nil && end == len(r.Data) {
+			return &dns.NS{Hdr: header, Ns: host}
+		}
+	case dns.TypeSOA:
+		if soa, _, err := dns.UnpackRRWithHeader(header, []byte(r.Data), 0); err == nil {
+			return soa
 		}
 	}
 	return &dns.NULL{Hdr: header, Data: r.Data}
