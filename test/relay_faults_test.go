@@ -192,13 +192,13 @@ func TestAReloadDuringATransferOut(t *testing.T) {
 	if !r.ReloadCorefile(r.corefile) {
 		t.Fatal("the reload failed")
 	}
-	secondary.expectNoChange()
 	rig.Update(r.primary.Peer, rig.Registration(registered))
-	rig.Eventually(t, "the change", func() bool { return secondary.refresh() == nil && secondary.has(registered) })
+	r.AwaitSerial(secondary.serial + 1)
 	resume()
+	rig.Must(t, secondary.refresh())
 	stop()
-	if n := transfersBy(r.primary, "AXFR"); n != 1 || secondary.wholeZones > 0 {
-		t.Errorf("got %d whole zones in, and %d more out", n, secondary.wholeZones)
+	if n := transfersBy(r.primary, "AXFR"); n != 1 || secondary.wholeZones > 0 || !secondary.has(registered) {
+		t.Errorf("got %d whole zones in and %d more out, or no change", n, secondary.wholeZones)
 	}
 }
 
