@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 
 	"golang.org/x/text/encoding/unicode"
@@ -12,6 +13,9 @@ import (
 // toUTF8 returns the text of r, and whether it was UTF-16.
 func toUTF8(r io.Reader) (text io.Reader, wasUTF16 bool, err error) {
 	unpacked, err := unpackUpTo(r, maxFile)
+	if errors.Is(err, errNothingPacked) {
+		err = fmt.Errorf("%w; make it again, and if you want a list with no names, put a # comment in it", err)
+	}
 	if err != nil {
 		return nil, false, err
 	}

@@ -14,36 +14,40 @@ const (
 )
 
 // signatures are the octets that mark files which we cannot read.
-var signatures = []struct {
-	offset      int
-	mark, cause string
-}{
-	{0, "\xFF\xFE\x00\x00", "in UTF-32; save it as UTF-8"},
-	{0, "\x00\x00\xFE\xFF", "in UTF-32; save it as UTF-8"},
-	{0, "PK\x03\x04", "a ZIP archive or a workbook; unpack an archive with unzip, or save a workbook as CSV UTF-8"},
-	{0, "\xD0\xCF\x11\xE0", "an Excel workbook" + saveAsCSV},
-	{0, "\x04\x22\x4D\x18", "compressed with lz4; unpack it with lz4 -d"},
-	{0, "7z\xBC\xAF\x27\x1C", "a 7-Zip archive; unpack it with 7z x"},
-	{257, "ustar\x00", "a tar archive; unpack it with tar -xf"},
-	{257, "ustar  \x00", "a tar archive; unpack it with tar -xf"},
-	{0, "\x00\x00\x00\x02\x00\x00\x00", "a zone in BIND's raw format; convert it with named-compilezone -f raw" + convertBINDTo},
-	{0, "\x00\x00\x00\x03\x00\x00\x00", "a zone in BIND's map format; convert it with named-compilezone -f map" + convertBINDTo},
-	{0, ";BIND LOG V9", "a BIND journal, which has only the changes to a zone; give the zone file"},
-	{0, "SQLite format 3\x00", "an SQLite database" + exportAsList},
-	{0, "%PDF-", "a PDF document" + exportAsList},
-	{0, `{\rtf`, "an RTF document; save it as plain text in UTF-8"},
+var signatures = []struct{ mark, cause string }{
+	{"\xFF\xFE\x00\x00", "in UTF-32; save it as UTF-8"},
+	{"\x00\x00\xFE\xFF", "in UTF-32; save it as UTF-8"},
+	{"PK\x03\x04", "a ZIP archive or a workbook; unpack an archive with unzip, or save a workbook as CSV UTF-8"},
+	{"\xD0\xCF\x11\xE0", "an Excel workbook" + saveAsCSV},
+	{"\x00\x00\x00\x02\x00\x00\x00", "a zone in BIND's raw format; convert it with named-compilezone -f raw" + convertBINDTo},
+	{"\x00\x00\x00\x03\x00\x00\x00", "a zone in BIND's map format; convert it with named-compilezone -f map" + convertBINDTo},
+	{";BIND LOG V9", "a BIND journal, which has only the changes to a zone; give the zone file"},
+	{"SQLite format 3\x00", "an SQLite database" + exportAsList},
+	{"%PDF-", "a PDF document" + exportAsList},
+	{`{\rtf`, "an RTF document; save it as plain text in UTF-8"},
+}
+
+// TarMarkEnd is how many of a file's first octets CheckNotTar needs.
+const TarMarkEnd = tarMarkStart + len("ustar  \x00")
+
+const tarMarkStart = 257
+
+// CheckNotTar returns an error if a file that starts with these octets is a tar archive.
+func CheckNotTar(start []byte) error {
+	mark := start[min(tarMarkStart, len(start)):]
+	if bytes.HasPrefix(mark, []byte("ustar\x00")) || bytes.HasPrefix(mark, []byte("ustar  \x00")) {
+		return errors.New("the file is a tar archive; unpack it with tar -xf")
+	}
+	return nil
 }
 
 func checkSignature(start []byte) error {
-	if inner, packed := compressionOf(start); packed {
-		return errors.New("the file is compressed twice, first with " + inner.name + "; unpack it once")
-	}
 	for _, s := range signatures {
-		if bytes.HasPrefix(start[min(s.offset, len(start)):], []byte(s.mark)) {
+		if bytes.HasPrefix(start, []byte(s.mark)) {
 			return errors.New("the file is " + s.cause)
 		}
 	}
-	return nil
+	return CheckNotTar(start)
 }
 
 var errEncrypted = errors.New("the file is encrypted with OpenPGP, as a .ryde escrow deposit is; decrypt it with gpg, and unpack the archive in it with tar -xf")

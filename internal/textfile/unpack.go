@@ -2,6 +2,7 @@ package textfile
 
 import (
 	"bufio"
+	"bytes"
 	"compress/bzip2"
 	"compress/gzip"
 	"errors"
@@ -21,6 +22,8 @@ const MarkSize = 10
 // maxWindow bounds the memory of xz and zstd. It is enough for xz -9, and is the
 // limit of the zstd command too. Those of gzip and bzip2 are small by design.
 const maxWindow = 128 << 20
+
+var errNothingPacked = errors.New("empty when unpacked")
 
 // A compression is a format that Unpack reads.
 type compression struct {
@@ -66,16 +69,12 @@ func IsPacked(start []byte) bool {
 }
 
 // Unpack returns what a stream holds, whether it is compressed or not. It puts no
-// limit on the size. If compressed data is cut, damaged or empty, then Unpack or a
-// later read returns an error that says so.
+// limit on the size. If compressed data is cut, damaged, empty or in a format that we
+// cannot unpack, then Unpack or a later read returns an error that says so.
 func Unpack(file io.Reader) (*bufio.Reader, error) {
 	buffered := bufio.NewReader(&stickyReader{reader: file})
-	// A person at a terminal may type a shorter line than a mark, and wait for its answer.
-	start, err := buffered.Peek(1)
-	for err == nil && len(start) < MarkSize && start[len(start)-1] != '\n' {
-		start, err = buffered.Peek(len(start) + 1)
-	}
-	if err != nil && !errors.Is(err, io.EOF) {
+	start, err := peekMark(buffered)
+	if err != nil {
 		return nil, err
 	}
 	format, packed := compressionOf(start)
@@ -87,11 +86,35 @@ func Unpack(file io.Reader) (*bufio.Reader, error) {
 		return nil, u.explain(err)
 	}
 	unpacked := bufio.NewReader(&stickyReader{reader: u})
-	// A dump that fails before a pipe to gzip leaves a whole gzip file of nothing.
-	if _, err = unpacked.Peek(1); errors.Is(err, io.EOF) {
-		err = fmt.Errorf("the %s file is empty when unpacked; make it again, and if you want a list with no names, put a # comment in it", u.name)
+	if start, err = peekMark(unpacked); err != nil {
+		return nil, err
 	}
-	return unpacked, err
+	// A dump that fails before a pipe to gzip leaves a whole gzip file of nothing.
+	if len(start) == 0 {
+		return nil, fmt.Errorf("the %s file is %w", u.name, errNothingPacked)
+	}
+	if inner, twice := compressionOf(start); twice {
+		return nil, fmt.Errorf("the file is compressed twice, first with %s; unpack it once", inner.name)
+	}
+	return unpacked, nil
+}
+
+// peekMark returns the first octets. It fails if they show that another program must unpack the file.
+func peekMark(in *bufio.Reader) ([]byte, error) {
+	// A person at a terminal may type a shorter line than a mark, and wait for its answer.
+	start, err := in.Peek(1)
+	for err == nil && len(start) < MarkSize && start[len(start)-1] != '\n' {
+		start, err = in.Peek(len(start) + 1)
+	}
+	switch {
+	case bytes.HasPrefix(start, []byte("\x04\x22\x4D\x18")):
+		return nil, errors.New("the file is compressed with lz4; unpack it with lz4 -d")
+	case bytes.HasPrefix(start, []byte("7z\xBC\xAF\x27\x1C")):
+		return nil, errors.New("the file is a 7-Zip archive; unpack it with 7z x")
+	case errors.Is(err, io.EOF):
+		return start, nil
+	}
+	return start, err
 }
 
 // An unpacker puts the errors of every format in the same words.

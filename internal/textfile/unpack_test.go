@@ -93,6 +93,24 @@ func TestTheWindowIsBoundedInEveryStream(t *testing.T) {
 	wantFault(t, "one segment", "\x28\xB5\x2F\xFD\xA0\x00\x00\x00\x40\x01\x00\x00", "over the limit of 128 MiB")
 }
 
+func TestFilesThatAnotherProgramMustUnpack(t *testing.T) {
+	for want, file := range map[string]string{
+		"lz4 -d": "\x04\x22\x4D\x18" + text, "7z x": "7z\xBC\xAF\x27\x1C" + text, "twice, first with bzip2": pack(t, "gzip", pack(t, "bzip2", text)),
+	} {
+		wantFault(t, want, file, want)
+	}
+}
+
+func TestOnlyTextGetsAdviceForAnEmptyList(t *testing.T) {
+	empty := pack(t, "gzip", "")
+	if _, err := Unpack(strings.NewReader(empty)); fmt.Sprint(err) != "the gzip file is empty when unpacked" {
+		t.Errorf("got %v", err)
+	}
+	if err := NewLines(strings.NewReader(empty), "list").Err(); !strings.Contains(fmt.Sprint(err), "put a # comment") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestPaddingAndSkippedFrames(t *testing.T) {
 	for _, file := range []string{pack(t, "xz -0", text) + "\x00\x00\x00\x00", pack(t, "pzstd", text)} {
 		if got, err := unpackAll(strings.NewReader(file), maxFile); got != text || err != nil {

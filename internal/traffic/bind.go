@@ -7,8 +7,9 @@ import "strings"
 //
 //	21-Dec-2026 10:00:00.123 queries: info: client @0x7f1c 192.0.2.1#5353 (a.example): view outer: query: a.example IN A +E(0) (192.0.2.53)
 func parseBIND(line string) (Query, bool) {
-	before, after, found := strings.Cut(line, ": query: ")
-	if !found {
+	const mark = ": query: "
+	before, after, found := strings.Cut(line, mark)
+	if !found || strings.Contains(after, mark) { // two lines have run together
 		return Query{}, false
 	}
 	const name, qtype, flags = 0, 2, 3

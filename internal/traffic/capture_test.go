@@ -160,6 +160,15 @@ func TestAPcapngBlockCannotTakeAnyAmountOfMemory(t *testing.T) {
 	expect(t, append(file, make([]byte, 17<<20)...), skips{"the rest of the file cannot be read: a block is over the limit of 16 MiB": 1}, "a.")
 }
 
+func TestAWrongLengthInPcapngIsNotTakenForACut(t *testing.T) {
+	a := udp(client4, query("a."))
+	file := pcapng(raw, slices.Repeat([][]byte{a}, 5000)...)
+	binary.LittleEndian.PutUint32(file[len(pcapng(raw, a))+4:], 1<<30)
+	if _, result, _ := readAll(file); !result.Unfinished {
+		t.Errorf("got %+v", result)
+	}
+}
+
 // pcapDaysLater is a pcap of raw IP that was recorded two days after noon.
 func pcapDaysLater(packets ...[]byte) []byte {
 	file := pcap(raw, packets...)

@@ -21,11 +21,12 @@ func parseCoreDNS(line string) (Query, bool) {
 	qtype, after, _ := strings.Cut(after, " ")
 	_, after, _ = strings.Cut(after, " ") // the class
 	// A space in a name has a backslash before it, so this is the name's end.
-	name, _, found := cutLast(after, ". udp ")
+	name, _, found := strings.Cut(after, ". udp ")
 	if !found {
-		name, _, found = cutLast(after, ". tcp ")
+		name, _, found = strings.Cut(after, ". tcp ")
 	}
-	if !found {
+	// If two lines have run together, the name may be made of both, or there are two.
+	if !found || hasBareSpace(name) || strings.Count(after, ". udp ")+strings.Count(after, ". tcp ") > 1 {
 		return Query{}, false
 	}
 	q, ok := parseLoggedQuestion(name+".", qtype)
@@ -37,6 +38,8 @@ func parseCoreDNS(line string) (Query, bool) {
 	}
 	return q, ok
 }
+
+func hasBareSpace(name string) bool { return strings.Count(name, " ") > strings.Count(name, `\ `) }
 
 func cutLast(text, separator string) (before, after string, found bool) {
 	if i := strings.LastIndex(text, separator); i >= 0 {

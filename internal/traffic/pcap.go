@@ -97,6 +97,8 @@ func readPcapng(in *bufio.Reader, out *recorder) {
 		data, info, err := file.ZeroCopyReadPacketData()
 		if limited.N == 0 {
 			err = errors.New("a block is over the limit of 16 MiB")
+		} else if errors.Is(err, io.ErrUnexpectedEOF) && maxBlocks-limited.N > maxPacket {
+			err = errDamaged // no packet is so long: a wrong length has hidden the rest
 		}
 		if errors.Is(err, io.EOF) {
 			// pcapgo also says EOF for a compressed file that is cut between two blocks.

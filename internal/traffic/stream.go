@@ -5,6 +5,8 @@ import "slices"
 const (
 	// maxWaiting is how many segments may overtake one before it counts as lost.
 	maxWaiting = 64
+	// maxInFlight is far more octets than a DNS client sends before one is acknowledged.
+	maxInFlight = 1 << 20
 	// segmentOverhead is the memory of a waiting segment, apart from its data.
 	segmentOverhead = 128
 )
@@ -24,6 +26,15 @@ type stream struct {
 // ahead returns how many octets lie between what was read and a segment. It is
 // negative if the segment starts with octets that were read before.
 func (s *stream) ahead(seg segment) int { return int(int32(seg.sequence - s.next)) }
+
+// isReplacedBy reports whether a segment is from a new connection between the same ports.
+// A capture that was filtered for DNS messages has no SYN, so only the distance shows that.
+func (s *stream) isReplacedBy(seg segment) bool {
+	if seg.syn {
+		return s.closed || s.first != seg.sequence
+	}
+	return seg.size > 0 && max(s.ahead(seg), -s.ahead(seg)) > maxInFlight
+}
 
 func (s *stream) add(seg segment, mayWait bool, out *recorder) {
 	if s.ahead(seg) <= 0 {

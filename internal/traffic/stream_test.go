@@ -61,6 +61,7 @@ func TestStreams(t *testing.T) {
 		"the SYN again":                 {[][]byte{syn(1), data(1, a), syn(1), data(1, a)}, nil, "a."},
 		"sent again after the FIN":      {[][]byte{syn(1), data(1, a), fin, data(1, a)}, nil, "a."},
 		"the same ports again":          {[][]byte{syn(500), data(500, a), syn(1), data(1, b), fin, syn(1), data(1, c)}, nil, "a. b. c."},
+		"the same ports with no SYN":    {[][]byte{data(2e9, a), data(1e9, b), data(1e9, b), data(15e8, c)}, nil, "a. b. c."},
 		"responses":                     {[][]byte{data(1, withLengths(response("x."), query("a.")))}, nil, "a."},
 		"the server's half":             {[][]byte{tcp(layers.TCP{SYN: true, ACK: true, SrcPort: 9}, nil), tcp(layers.TCP{Seq: 1, SrcPort: 9}, b), data(1, a)}, nil, "a."},
 		"a remark in a reset":           {[][]byte{data(1, a), tcp(layers.TCP{RST: true, Seq: uint32(1 + n)}, b)}, nil, "a."},

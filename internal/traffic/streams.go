@@ -53,7 +53,7 @@ func (all *streams) read(d direction, seg segment) {
 		return
 	}
 	s := all.find(d)
-	if s != nil && opens && (s.closed || s.first != seg.sequence) {
+	if s != nil && s.isReplacedBy(seg) {
 		all.drain(s)
 		s = nil
 	}

@@ -77,6 +77,27 @@ func TestLinesThatAreNoQueries(t *testing.T) {
 	}
 }
 
+// A log that was copied while it was written ends in the middle of a line, and cat joins the next one on.
+func TestLinesThatHaveRunTogetherAreNotMisread(t *testing.T) {
+	for _, format := range []string{
+		`client @0x7f1c 192.0.2.7#53 (NAME): query: NAME IN A + (192.0.2.53)`,
+		`[INFO] 192.0.2.7:1 - 2 "A IN NAME. udp 41 false 512" - - 0 0.1s`,
+		`{"plugin":"log","qname":"NAME.","qtype":"A"}`,
+		`[1797854400.1] Packet from 192.0.2.7:1 for NAME. A with id 1`,
+		`[1797854400] unbound[7:0] info: 192.0.2.7 NAME. A IN`,
+	} {
+		first, second := strings.ReplaceAll(format, "NAME", "first"), strings.ReplaceAll(format, "NAME", "second")
+		for end := range len(first) + 1 {
+			line := first[:end] + second
+			queries, result, _ := readAll([]byte(line))
+			skipped := len(queries) == 0 && result.Skipped() == 1
+			if read := len(queries) == 1 && queries[0].Name == "second." && end < len(first); !read && !skipped {
+				t.Errorf("%s: got %v and %v", line, queries, result.Skips)
+			}
+		}
+	}
+}
+
 func TestEncodingsAndLineEnds(t *testing.T) {
 	for _, text := range []string{"a A\r\n?\r\nक A\r\n\x1A", "a A\r?\rक A\r", "\uFEFFa A\n?\n\uFEFFक A"} {
 		files := []string{text, "\x00\x00\x00" + text}
@@ -164,6 +185,8 @@ func TestAFileWithNoQuerySaysWhatItHeld(t *testing.T) {
 		"the gzip data":                 []byte("\x1F\x8Bjunk"),
 		"is a C-DNS file (RFC 8618); convert it to pcap": []byte("\x83\x65C-DNS\xA3"),
 		"is a C-DNS file":  gzipped([]byte("\x9F\x65C-DNS\xA3")),
+		"is a tar archive": gzipped(slices.Concat(make([]byte, 257), []byte("ustar  \x00"), pcap(raw, udp(client4, query("a."))))),
+		"compressed twice": gzipped(gzipped([]byte("a A\n"))),
 		"is a ZIP archive": []byte("PK\x03\x04"),
 	} {
 		if _, err := Read(bytes.NewReader(file), func(Query) {}); err == nil || !strings.Contains(err.Error(), want) {

@@ -5,6 +5,7 @@ package traffic
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"io"
 	"net/netip"
@@ -28,7 +29,7 @@ const (
 	// bufferSize holds the longest line, and the longest dnstap frame.
 	bufferSize = 256 << 10
 	// signatureSize is enough octets to tell every format.
-	signatureSize = 12
+	signatureSize = textfile.TarMarkEnd
 )
 
 // Read calls visit for each query in r, which may be compressed. What cannot be read is counted in the
@@ -43,6 +44,8 @@ func Read(r io.Reader, visit func(Query)) (Result, error) {
 	if err := refuseForeignFormat(start); err != nil {
 		return Result{}, err
 	}
+	// A tar archive of plain logs can be read as text, so it is refused only if it gives no query.
+	errTar := textfile.CheckNotTar(start)
 	switch {
 	case len(start) == 0:
 		return Result{}, errors.New("is empty; " + expected)
@@ -56,7 +59,7 @@ func Read(r io.Reader, visit func(Query)) (Result, error) {
 		readText(in, out)
 	}
 	if out.Queries == 0 {
-		return out.Result, out.noQueries()
+		return out.Result, cmp.Or(errTar, out.noQueries())
 	}
 	return out.Result, nil
 }

@@ -63,6 +63,22 @@ func TestATunnelGivesTheInnerClient(t *testing.T) {
 	}
 }
 
+// gopacket's decoders have no guard against a panic when they are called directly.
+func TestATunnelThatIsCutOrDamagedAnywhere(t *testing.T) {
+	for _, tunnel := range tunnels {
+		whole := tunnel(udp(client6, query("a.")))
+		for i := 1; i < len(whole); i++ {
+			packets := [][]byte{whole[:i]}
+			for _, octet := range []byte{0, 1, 0x3F, 0x80, 0xFF} {
+				damaged := slices.Clone(whole)
+				damaged[i] = octet
+				packets = append(packets, damaged, damaged[:i+1], damaged[:min(i+9, len(damaged))])
+			}
+			readAnything(t, pcap(raw, packets...))
+		}
+	}
+}
+
 func TestAResponseToATunnelsPortIsAResponse(t *testing.T) {
 	reply := ipPacket(router4, layers.IPProtocolUDP, serialize(&layers.UDP{SrcPort: 53, DstPort: 4789}, gopacket.Payload(response("x."))))
 	expect(t, pcap(raw, reply, udp(client4, query("a."))), nil, "a.")

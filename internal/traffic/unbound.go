@@ -20,6 +20,8 @@ func parseUnbound(line string) (entry, bool) {
 	const client, name, qtype, querySize, replySize = 0, 1, 2, 4, 8
 	fields := strings.Fields(line[prefix[1]:])
 	switch {
+	case unboundPrefix.MatchString(line[prefix[1]:]): // two lines have run together
+		return entry{}, false
 	case len(fields) == 0 || !parseClient(fields[client]).IsValid():
 		return entry{other: serverMessages}, true
 	case len(fields) >= replySize:
