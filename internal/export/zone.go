@@ -113,7 +113,7 @@ func (z *Zone) read(setup *load.Setup, path string) (*load.Names, error) {
 	setup.DefaultZone(z.apex)
 	names, last := setup.NewNames(load.Options{}), ""
 	err = z.records.each(func(r *zonefile.Record, _ []byte) error {
-		if !r.Registers() || len(setup.Zones) == 0 {
+		if !zonefile.Registers(r.Type) || len(setup.Zones) == 0 {
 			return nil
 		}
 		e := load.EntryOf(r)

@@ -31,7 +31,7 @@ type zoneEntries struct {
 }
 
 func (z *zoneEntries) addRecord(r *zonefile.Record) error {
-	if r.Owner == dnsname.Root || !r.Registers() {
+	if r.Owner == dnsname.Root || !zonefile.Registers(r.Type) {
 		return nil
 	}
 	z.last.Again = r.WrittenOwner() == z.owner

@@ -74,7 +74,7 @@ func (r *reading) readZoneFiles(d *Directive, zones []*Zone) error {
 		reader := r.Reader
 		reader.Origin, zone.Known = file.Origin, true
 		err := reader.ReadZone(file.Path, func(record *zonefile.Record) error {
-			if e := EntryOf(record); record.Registers() && (dnsname.IsSubDomain(zone.Name, e.Name) || (e.Apex || e.Host != "") && dnsname.IsSubDomain(e.Name, zone.Name)) {
+			if e := EntryOf(record); zonefile.Registers(record.Type) && (dnsname.IsSubDomain(zone.Name, e.Name) || (e.Apex || e.Host != "") && dnsname.IsSubDomain(e.Name, zone.Name)) {
 				return r.names.addUnder(zones[i:i+1], e)
 			}
 			return nil

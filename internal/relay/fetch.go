@@ -11,6 +11,7 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/source"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonefile"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonestore"
 )
 
@@ -168,7 +169,7 @@ func list(ctx context.Context, v zonestore.View, zone string, into source.Receiv
 		again := false
 		for _, record := range records {
 			r := surveyRecord(name, record)
-			if !r.Registers() || again && r.Host == "" {
+			if !zonefile.Registers(r.Type) || again && r.Host == "" {
 				continue
 			}
 			if err := into.Add(lists.Entry{Name: name, Host: r.Host, Again: again}); err != nil {

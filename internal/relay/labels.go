@@ -36,13 +36,11 @@ func recordsAround(v zonestore.View, apex, zone string) iter.Seq[*zonefile.Recor
 	}
 }
 
-func registers(r zonestore.Record) bool { return zonefile.Record{Type: r.Type}.Registers() }
-
 // registered yields the names at or beneath one that make their label a registered one.
 func registered(v zonestore.View, top string) iter.Seq[string] {
 	return func(yield func(string) bool) {
 		for name, records := range v.Beneath(top) {
-			if slices.ContainsFunc(records, registers) && !yield(name) {
+			if slices.ContainsFunc(records, func(r zonestore.Record) bool { return zonefile.Registers(r.Type) }) && !yield(name) {
 				return
 			}
 		}

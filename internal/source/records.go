@@ -12,9 +12,6 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonefile"
 )
 
-// registers reports whether a record of this type makes its owner a registered name.
-func registers(rrtype uint16) bool { return zonefile.Record{Type: rrtype}.Registers() }
-
 // A nameReader gives a Receiver the names in the records of a whole zone.
 type nameReader struct {
 	zone string
@@ -45,7 +42,7 @@ func (r *nameReader) add(ctx context.Context, owner, host string) error {
 func (r *nameReader) visitor(ctx context.Context) func(dns.RR) error {
 	var spelling, owner string
 	return func(rr dns.RR) error {
-		if !registers(rr.Header().Rrtype) {
+		if !zonefile.Registers(rr.Header().Rrtype) {
 			return nil
 		}
 		if rr.Header().Name != spelling {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/xfr"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/zonefile"
 )
 
 // maxChangedRecords bounds the memory of an IXFR. A larger one is replaced by an AXFR.
@@ -45,7 +46,7 @@ func (s *labelSink) Whole(r xfr.Record) error {
 			s.sets[zone] = newTallySet()
 		}
 	}
-	if !registers(r.Type) {
+	if !zonefile.Registers(r.Type) {
 		return nil
 	}
 	hash := s.hash(r)
@@ -77,7 +78,7 @@ func (s *labelSink) Changed(r xfr.Record, added bool) error {
 			s.deltas[zone] = map[string]tally{}
 		}
 	}
-	if !registers(r.Type) {
+	if !zonefile.Registers(r.Type) {
 		return nil
 	}
 	hash := s.hash(r)

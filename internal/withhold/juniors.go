@@ -25,7 +25,7 @@ func InRecords(zone *judge.Zone, apex string, records iter.Seq[*zonefile.Record]
 			return zone.WithJuniors(nil)
 		}
 		label, _ := dnsname.LabelUnder(zone.Name, r.Owner)
-		if _, matters := inZone[label]; matters && r.Registers() {
+		if _, matters := inZone[label]; matters && zonefile.Registers(r.Type) {
 			inZone[label] = true
 		}
 	}

@@ -69,9 +69,6 @@ func (r Record) AppendText(dst []byte) []byte {
 	return append(dst, '\n')
 }
 
-// Registers reports whether a record makes its owner a registered name. NSEC3
-// owners are hashes, and an RRSIG may sit at one.
-func Registers(rr dns.RR) bool { return Record{Type: rr.Header().Rrtype}.Registers() }
-
-// Registers is the function of that name, for a record of a zone file.
-func (r Record) Registers() bool { return r.Type != dns.TypeNSEC3 && r.Type != dns.TypeRRSIG }
+// Registers reports whether a record of this type makes its owner a registered name.
+// NSEC3 owners are hashes, and an RRSIG may sit at one.
+func Registers(rrtype uint16) bool { return rrtype != dns.TypeNSEC3 && rrtype != dns.TypeRRSIG }
