@@ -87,6 +87,29 @@ func TestAcceptLetsAZoneThroughOnce(t *testing.T) {
 	r.take(bharat, 114, delegated(t, bharat, 0))
 }
 
+func TestAnOlderSerialHidesNoRemovals(t *testing.T) {
+	r := newTestRelay(t)
+	r.start(delegated(t, bharat, 2000))
+	r.primary.publish(bharat, 5, delegated(t, bharat, 500))
+	awaitLog(t, "went back from 100 to 5, and serial 5 removes 1500 of the 2000 labels")
+
+	// The primary is busy, and one line is still enough.
+	r.primary.publish(bharat, 6, delegated(t, bharat, 499))
+	acceptCommand(t, 6)
+	r.write("the store/accept", bharat+" 5\n")
+	r.await(bharat, 6)
+}
+
+func TestARestoredPrimaryThatPassesOurSerialSendsTheWholeZone(t *testing.T) {
+	r := newTestRelay(t)
+	r.start(delegated(t, bharat, 1, "lost NS x."))
+	r.primary.publish(bharat, 99, delegated(t, bharat, 1))
+	acceptCommand(t, 99)
+	r.primary.publish(bharat, 100, delegated(t, bharat, 2))
+	r.take(bharat, 101, delegated(t, bharat, 3))
+	expectRecords(t, "the zone", r.axfr(bharat).records, delegated(t, bharat, 3))
+}
+
 func TestPauseAndExemptionWaitForNoPrimary(t *testing.T) {
 	r := newTestRelay(t, "allow_file allow")
 	r.write("allow", "# none\n")

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/miekg/dns"
@@ -24,6 +25,9 @@ type heldBack struct {
 	serial uint32
 	cause  error
 	retry  time.Time
+	// wentBack is set once the primary has had an older serial. If it counts up past ours
+	// again, its changes start from another zone than the one that we have under that serial.
+	wentBack bool
 }
 
 type heldVersion struct {
@@ -77,6 +81,12 @@ func (r *receiver) Take(ctx context.Context, offer xfr.Offer, from *uint32) erro
 	if offer.Apex != r.apex {
 		return xfr.Reject(fmt.Errorf("it has no such zone, only %s; add that one to the zones of this directive", dnsname.Describe(offer.Apex)))
 	}
+	if ours, has := r.Serial(r.apex); has && !xfr.IsNewer(offer.Serial, ours) {
+		r.held.wentBack = true
+	}
+	if r.held.wentBack && from != nil {
+		return xfr.ErrNeedsAXFR
+	}
 	began := time.Now()
 	accepted, unreadable := r.acceptFile().serials()
 	if offer.Serial == r.held.serial && began.Before(r.held.retry) && len(accepted) == 0 {
@@ -101,9 +111,6 @@ func (r *receiver) Take(ctx context.Context, offer xfr.Offer, from *uint32) erro
 }
 
 func (r *Relay) transfer(ctx context.Context, offer xfr.Offer, from *uint32, accepted []uint32) (err error) {
-	if err := r.checkSerial(offer.Serial, accepted); err != nil {
-		return err
-	}
 	draft, err := r.store.NewDraft()
 	if err != nil {
 		return err
@@ -123,7 +130,7 @@ func (r *Relay) transfer(ctx context.Context, offer xfr.Offer, from *uint32, acc
 	if v := r.Current(); v != nil && soa.Serial() == v.PrimarySerial {
 		return errors.New("it sent the serial that we have, and not that of its SOA")
 	}
-	if err := r.store.View(func(v zonestore.View) error { return r.checkRecords(v, draft, accepted) }); err != nil {
+	if err := r.store.View(func(v zonestore.View) error { return r.check(v, draft, accepted) }); err != nil {
 		return err
 	}
 	draft.Propose()
@@ -151,20 +158,16 @@ func (s unsignedSink) Changed(r xfr.Record, added bool) error {
 	return s.draft.Changed(r, added)
 }
 
-func (r *Relay) checkSerial(serial uint32, accepted []uint32) error {
-	v := r.Current()
-	if v == nil || xfr.IsNewer(serial, v.PrimarySerial) || r.held.covers(accepted, serial, func(heldVersion) bool { return true }) {
-		return nil
-	}
-	return r.holdBack(heldVersion{serial: serial}, fmt.Sprintf("its serial went back from %d to %d", v.PrimarySerial, serial))
-}
-
-func (r *Relay) checkRecords(v zonestore.View, draft *zonestore.Draft, accepted []uint32) error {
+// check gives every cause at once, because one line in the accept file overrides them all.
+func (r *Relay) check(v zonestore.View, draft *zonestore.Draft, accepted []uint32) error {
 	if !slices.ContainsFunc(v.With(draft).At(r.apex), isNS) {
 		return xfr.Reject(errors.New("it has no NS record at its apex"))
 	}
 	this := heldVersion{draft.SOA.Serial(), map[string]int{}}
-	var cause error
+	var causes []string
+	if v.Version != nil && !xfr.IsNewer(this.serial, v.PrimarySerial) && !r.held.covers(accepted, this.serial, func(heldVersion) bool { return true }) {
+		causes = append(causes, fmt.Sprintf("its serial went back from %d to %d", v.PrimarySerial, this.serial))
+	}
 	for _, z := range r.within {
 		// An inner zone with records of its own has only its glue here.
 		if z.Relay == nil || z.Relay != r && z.Relay.hasOwnRecords() {
@@ -183,12 +186,12 @@ func (r *Relay) checkRecords(v zonestore.View, draft *zonestore.Draft, accepted 
 			return !withhold.RemovesTooMany(removed-earlier.removed[z.Name], before-earlier.removed[z.Name], r.settings.MaxRemoved)
 		}
 		if !couldFollow(heldVersion{}) && !r.held.covers(accepted, this.serial, couldFollow) {
-			cause = fmt.Errorf("serial %d removes %d of the %d labels of %s, and max_removed is %g%%",
-				this.serial, removed, before, dnsname.Describe(z.Name), r.settings.MaxRemoved)
+			causes = append(causes, fmt.Sprintf("serial %d removes %d of the %d labels of %s, and max_removed is %g%%",
+				this.serial, removed, before, dnsname.Describe(z.Name), r.settings.MaxRemoved))
 		}
 	}
-	if cause != nil {
-		return r.holdBack(this, cause.Error())
+	if len(causes) > 0 {
+		return r.holdBack(this, strings.Join(causes, ", and "))
 	}
 	return nil
 }
