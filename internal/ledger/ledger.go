@@ -2,7 +2,7 @@
 // which labels are juniors: look-alikes that a registered label already blocked
 // when they first appeared. When in doubt, a label is no junior.
 //
-// docs/ledger.md has the rules and the format of the file.
+// docs/seniority.md has the rules, and format.go the format of the file.
 package ledger
 
 import (

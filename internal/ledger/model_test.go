@@ -46,7 +46,7 @@ func toyPolicies(t *testing.T) []toyPolicy {
 	return policies
 }
 
-// A model is the rules of docs/ledger.md, with no thought for cost.
+// A model is the ledger's rules in docs/seniority.md, with no thought for cost.
 type model struct {
 	loads      int
 	registered []string

@@ -12,12 +12,6 @@ import (
 	"time"
 )
 
-// docs/ledger.md describes the format.
-const (
-	signature = "# idnpolicy ledger "
-	firstLine = signature + "1"
-)
-
 // writeAll writes a whole ledger, and returns the number of its lines.
 func writeAll(w io.Writer, zones map[string]*history) (lines int, err error) {
 	out := bufio.NewWriterSize(w, 1<<16)
