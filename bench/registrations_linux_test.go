@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"io"
 	"strings"
-	"syscall"
 	"testing"
 	"time"
 
@@ -26,13 +25,6 @@ func readerOf(text io.Reader) lists.Reader {
 	return lists.Reader{Open: func(string) (io.ReadCloser, error) { return io.NopCloser(text), nil }}
 }
 
-func ownCPUSeconds(b *testing.B) float64 {
-	b.Helper()
-	var usage syscall.Rusage
-	rig.Must(b, syscall.Getrusage(syscall.RUSAGE_SELF, &usage))
-	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano()).Seconds()
-}
-
 // depositMemory reads a deposit, and one with 20 times its domains and contacts. It
 // takes the live heap at 20 points of each.
 func depositMemory(b *testing.B, t *table) {
@@ -46,17 +38,19 @@ func depositMemory(b *testing.B, t *table) {
 	street := strings.Repeat("a", 700)
 	peak := func(domains int) (most float64) {
 		contents := stream(b, domains, func(i int) string { return fmt.Sprintf(objects, i, street) })
-		before, began, read := liveHeap(), ownCPUSeconds(b), 0
+		before, read := liveHeap(), 0
 		reader := readerOf(io.MultiReader(strings.NewReader(start), contents, strings.NewReader("</contents></deposit>")))
-		_, err := reader.ReadRegistrations("deposit", nil, func(lists.Registration) error {
-			if read++; read%(domains/20) == 0 {
-				most = max(most, liveHeap()-before)
-			}
-			return nil
+		spent := rig.CPUSeconds(func() {
+			_, err := reader.ReadRegistrations("deposit", nil, func(lists.Registration) error {
+				if read++; read%(domains/20) == 0 {
+					most = max(most, liveHeap()-before)
+				}
+				return nil
+			})
+			rig.Must(b, err)
 		})
-		rig.Must(b, err)
 		t.note(fmt.Sprintf("A deposit of %d domains, %d MB", read, read*len(fmt.Sprintf(objects, read, street))/1e6),
-			fmt.Sprintf("%.0f kB of live heap, %.1f s of CPU", most/1e3, ownCPUSeconds(b)-began))
+			fmt.Sprintf("%.0f kB of live heap, %.1f s of CPU", most/1e3, spent))
 		return most
 	}
 	few := peak(large / 20)
@@ -73,11 +67,7 @@ func registrationTableCPU(b *testing.B, t *table) {
 			fmt.Fprintf(&rows, "%s.xn--fpcrj9c3d,%s,C%07d-IN\n", label, created.Format(layout), i)
 		}
 		cpu := func(read func(lists.Reader) error) func() float64 {
-			return func() float64 {
-				began := ownCPUSeconds(b)
-				rig.Must(b, read(readerOf(strings.NewReader(rows.String()))))
-				return ownCPUSeconds(b) - began
-			}
+			return ownCPUTime(func() { rig.Must(b, read(readerOf(strings.NewReader(rows.String())))) })
 		}
 		spent := alternate(10,
 			cpu(func(r lists.Reader) error { return r.Read("table", func(lists.Entry) error { return nil }) }),

@@ -5,7 +5,6 @@ import (
 	"path/filepath"
 	"runtime"
 	"strings"
-	"syscall"
 	"testing"
 	"time"
 
@@ -63,15 +62,5 @@ func BenchmarkSeniority(b *testing.B) {
 
 // ownCPUTime makes a contestant of work that is done in this process.
 func ownCPUTime(work func()) func() float64 {
-	used := func() float64 {
-		var usage syscall.Rusage
-		_ = syscall.Getrusage(syscall.RUSAGE_SELF, &usage)
-		return time.Duration(usage.Utime.Nano() + usage.Stime.Nano()).Seconds()
-	}
-	return func() float64 {
-		runtime.GC()
-		before := used()
-		work()
-		return used() - before
-	}
+	return func() float64 { return rig.CPUSeconds(work) }
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/audit"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/load"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/report"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
@@ -54,7 +55,7 @@ func (cmd auditCommand) Run(c *console) error {
 		return err
 	}
 	if len(a.UnknownZones) > 0 {
-		c.warnf("no registered names were found for %s, so nothing was audited there", describeZones(a.UnknownZones))
+		c.warnf("no registered names were found for %s, so nothing was audited there", dnsname.DescribeAll(a.UnknownZones))
 	}
 	if err := writePage(cmd.HTML, func(w io.Writer) error {
 		return report.WriteAudit(w, a.Page(newRun(a.Files, a.Judging(), a.UnknownZones)))

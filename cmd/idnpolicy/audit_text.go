@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/idnpolicy"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/audit"
@@ -100,9 +99,5 @@ func printDependent(c *console, d withhold.Dependent) {
 	if d.All {
 		loss = "all its name servers, and stop resolving"
 	}
-	hosts := make([]string, len(d.Hosts))
-	for i, host := range d.Hosts {
-		hosts[i] = dnsname.Describe(host)
-	}
-	c.printf("%s%s would lose %s: %s\n", placePrefix(d.Place), dnsname.Describe(d.Name), loss, strings.Join(hosts, ", "))
+	c.printf("%s%s would lose %s: %s\n", placePrefix(d.Place), dnsname.Describe(d.Name), loss, dnsname.DescribeAll(d.Hosts))
 }

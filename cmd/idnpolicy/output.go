@@ -8,10 +8,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strings"
 	"time"
 
-	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/report"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/textfile"
@@ -70,14 +68,6 @@ func writePage(path string, write func(io.Writer) error) error {
 		return fmt.Errorf("--html: %w", err)
 	}
 	return nil
-}
-
-func describeZones(names []string) string {
-	described := make([]string, len(names))
-	for i, name := range names {
-		described[i] = dnsname.Describe(name)
-	}
-	return strings.Join(described, ", ")
 }
 
 func newRun(files []string, zones []*judge.Zone, unknownZones []string) report.Run {

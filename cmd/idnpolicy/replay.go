@@ -7,6 +7,7 @@ import (
 	"os"
 	"slices"
 
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/load"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/replay"
@@ -129,7 +130,7 @@ func warnOfBlindSpots(c *console, results report.Replay) {
 		c.warnf("no query was for a name beneath the zones; name your zones with --zone or --conf")
 	}
 	if len(results.UnknownZones) > 0 {
-		c.warnf("no registered names are known for %s, so replay cannot find look-alikes there, or tell whether a denied name is registered; give --registered or --conf", describeZones(results.UnknownZones))
+		c.warnf("no registered names are known for %s, so replay cannot find look-alikes there, or tell whether a denied name is registered; give --registered or --conf", dnsname.DescribeAll(results.UnknownZones))
 	}
 	if results.BeneathRegistered > 0 {
 		c.warnf(`"labels all" would deny names beneath registered names. They are not listed as registered, but they may be in use. Queries for them: %d`, results.BeneathRegistered)

@@ -41,6 +41,15 @@ func Unicode(name string) string {
 	return strings.Join(labels, ".")
 }
 
+// DescribeAll spells names as Describe does, with commas between them.
+func DescribeAll(names []string) string {
+	described := make([]string, len(names))
+	for i, name := range names {
+		described[i] = Describe(name)
+	}
+	return strings.Join(described, ", ")
+}
+
 // Describe spells a canonical name for a message: "भारत (xn--h2brj9c)".
 func Describe(name string) string {
 	if name == Root {

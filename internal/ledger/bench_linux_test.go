@@ -2,9 +2,7 @@ package ledger_test
 
 import (
 	"path/filepath"
-	"runtime"
 	"strings"
-	"syscall"
 	"testing"
 	"time"
 
@@ -17,18 +15,6 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
 )
 
-func cpuTime(work func()) float64 {
-	used := func() time.Duration {
-		var usage syscall.Rusage
-		_ = syscall.Getrusage(syscall.RUSAGE_SELF, &usage)
-		return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
-	}
-	runtime.GC()
-	before := used()
-	work()
-	return (used() - before).Seconds()
-}
-
 // BenchmarkMillion gives the ledger's CPU time as shares of a load, which is
 // reading a zone file of 1,000,000 delegations and building their registry.
 func BenchmarkMillion(b *testing.B) {
@@ -40,7 +26,7 @@ func BenchmarkMillion(b *testing.B) {
 	list := testenv.Write(b, filepath.Join(b.TempDir(), "zone"), "$ORIGIN "+zone+"\n$TTL 60\n"+strings.Join(words, ""))
 	for b.Loop() {
 		var r *idnpolicy.Registry
-		loading := cpuTime(func() {
+		loading := rig.CPUSeconds(func() {
 			names := load.NewNames(judge.Rules{}, []string{zone}, load.Options{})
 			rig.Must(b, lists.Reader{}.Read(list, names.Add))
 			names.Finish()
@@ -53,7 +39,7 @@ func BenchmarkMillion(b *testing.B) {
 			if l != nil {
 				rig.Must(b, l.Close())
 			}
-			b.ReportMetric(cpuTime(func() {
+			b.ReportMetric(rig.CPUSeconds(func() {
 				var err error
 				l, err = ledger.Open(path)
 				rig.Must(b, err)
@@ -65,7 +51,7 @@ func BenchmarkMillion(b *testing.B) {
 		next := r.Edit()
 		_, _ = next.Add("xn--h2bl5d", 0)
 		r = next.Build()
-		b.ReportMetric(cpuTime(func() {
+		b.ReportMetric(rig.CPUSeconds(func() {
 			l.RecordChange(zone, r, &ledger.Change{Added: []string{"xn--h2bl5d"}}, start)
 			rig.Must(b, l.Save())
 		})/loading, "change/load")

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"path/filepath"
-	"strings"
 	"sync"
 	"time"
 
@@ -39,11 +38,7 @@ func (p *pauseFile) load() error {
 	p.paused = exists
 	p.publisher.amend(func(rules *judge.Rules, _ *revision) { rules.Paused = exists })
 
-	zones := make([]string, len(p.settings.Zones))
-	for i, zone := range p.settings.Zones {
-		zones[i] = dnsname.Describe(zone)
-	}
-	where, path := strings.Join(zones, ", "), dnsname.Visible(p.settings.PauseFile)
+	where, path := dnsname.DescribeAll(p.settings.Zones), dnsname.Visible(p.settings.PauseFile)
 	if exists {
 		p.log.Warningf("Enforcement is paused for %s, because %s exists. Violations are only logged%s", where, path, signerNote(p.settings))
 	} else {

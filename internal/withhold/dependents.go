@@ -3,7 +3,6 @@ package withhold
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
@@ -28,11 +27,7 @@ func (d Dependent) String() string {
 	if d.All {
 		share = "all"
 	}
-	hosts := make([]string, len(d.Hosts))
-	for i, host := range d.Hosts {
-		hosts[i] = dnsname.Describe(host)
-	}
-	return fmt.Sprintf("%s loses %s of its name servers: %s", judge.Describe(lists.Entry{Name: d.Name, Place: d.Place}), share, strings.Join(hosts, ", "))
+	return fmt.Sprintf("%s loses %s of its name servers: %s", judge.Describe(lists.Entry{Name: d.Name, Place: d.Place}), share, dnsname.DescribeAll(d.Hosts))
 }
 
 // Dependents collects the NS records of a zone, in any order, to find the
