@@ -134,6 +134,10 @@ func TestRepeatedLines(t *testing.T) {
 		"a A\n?\nlast message repeated 9 times":                                                             {1, skips{causeNotAQuery: 2}},
 		"last message repeated 9 times\na A":                                                                {1, skips{causeLostLine: 1}},
 		"a A\nlast message repeated 99999999999999999999 times":                                             {1, skips{causeRepeats: 1}},
+		// What follows the query does not hide the count.
+		"\x1b[32m" + prefix + "message repeated 3 times: [ " + line + "]\x1b[0m":             {3, nil},
+		prefix + "message repeated 3 times: [ " + line:                                       {3, nil},
+		"message repeated 3 times: [ Packet from [2001:db8::7]:1 for a. A with id 1] (more)": {3, nil},
 		// A client cannot forge a count in its query's name.
 		`[INFO] 192.0.2.7:1 - 2 "A IN a.\ message\ repeated\ 9\ times:\ [\ . udp 41 false 512" - - 0 0.1s]`: {1, nil},
 	} {

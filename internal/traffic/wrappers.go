@@ -34,7 +34,9 @@ func unwrapJSON(line string) (string, time.Time) {
 	}
 }
 
-var repetition = regexp.MustCompile(`^(.*?)(?:message repeated (\d+) times?: \[ ?(.*)\]|(?:--- )?last message repeated (\d+) times?(?: ---)?)$`)
+// repetition takes a line whose last bracket is cut off, or has something after it, such as
+// a colour code. Else the quoted query would still be found, and would count only once.
+var repetition = regexp.MustCompile(`^(.*?)(?:message repeated (\d+) times?: \[ ?(.*?)(?:\][^\]]*)?|(?:--- )?last message repeated (\d+) times?(?: ---)?)$`)
 
 // unwrapRepeated reads the line that a syslog daemon writes in place of equal lines.
 // rsyslog quotes the line. The other daemons mean the line before, and then inner is empty.
