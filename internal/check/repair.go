@@ -1,9 +1,11 @@
 package check
 
 import (
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/miekg/dns"
 
@@ -42,8 +44,7 @@ func withoutStrays(text string) string {
 	if decoded, err := strconv.Unquote(`"` + text + `"`); err == nil {
 		text = decoded
 	}
-	// On a Hindi keyboard, the key of the full stop gives a danda.
-	text = strings.Replace(text, "।भारत", ".भारत", 1)
+	text = fullStopAndWord.ReplaceAllStringFunc(text, withDotBeforeCCTLD)
 	// What follows a full name after a space is a record's type or the like.
 	if fields := strings.Fields(text); len(fields) > 1 && strings.Contains(strings.TrimSuffix(fields[0], "."), ".") &&
 		dnsname.IsASCII(strings.Join(fields[1:], "")) {
@@ -53,7 +54,7 @@ func withoutStrays(text string) string {
 	if at, inTLD := findStray(text); inTLD && strings.ContainsRune(":/", rune(text[at])) {
 		text = text[:at]
 	}
-	text = strings.TrimRight(text, "।॥!?")
+	text = strings.TrimRight(text, "।॥\u06D4!?")
 	if !strings.Contains(text, ".") {
 		return text // any other character may be meant as a part of the label
 	}
@@ -63,6 +64,17 @@ func withoutStrays(text string) string {
 		return first + "." + typos.WithoutInvisible(zone)
 	}
 	return text
+}
+
+// On the keyboards of India's scripts, the key of the dot often gives a danda, or Urdu's full stop.
+var fullStopAndWord = regexp.MustCompile(`[।\x{06D4}][\pL\pM]+`)
+
+func withDotBeforeCCTLD(match string) string {
+	_, width := utf8.DecodeRuneInString(match)
+	if word, err := dnsname.Parse(match[width:]); err == nil && judge.UnderCCTLD(word) {
+		return "." + match[width:]
+	}
+	return match
 }
 
 // mendLabels spells name with each invalid IDN label mended, where that can be done.
