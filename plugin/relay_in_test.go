@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/rig"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
 )
 
@@ -101,13 +102,57 @@ func TestAnOlderSerialHidesNoRemovals(t *testing.T) {
 }
 
 func TestARestoredPrimaryThatPassesOurSerialSendsTheWholeZone(t *testing.T) {
+	silent, _ := rig.FreeAddress(t)
+	for name, c := range map[string]struct{ settings, cause string }{
+		"alone":                    {"", "went back from 100 to 99"},
+		"beside one that has gone": {"primary " + silent, "not every primary has that serial"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			r := newTestRelay(t, c.settings)
+			r.start(delegated(t, bharat, 1, "lost NS x."))
+			r.primary.publish(bharat, 99, delegated(t, bharat, 1))
+			awaitLog(t, c.cause)
+			r.stop()
+
+			r.primary.publish(bharat, 100, delegated(t, bharat, 2))
+			r.primary.publish(bharat, 101, delegated(t, bharat, 3))
+			must(t, r.load())
+			r.await(bharat, 101)
+			expectRecords(t, "the zone", r.axfr(bharat).records, delegated(t, bharat, 3))
+			r.stop()
+
+			must(t, r.load())
+			r.expectIXFR(102)
+		})
+	}
+}
+
+// expectIXFR has the primary publish a version, which the relay must take as changes.
+func (r *testRelay) expectIXFR(serial uint32) {
+	r.t.Helper()
+	r.primary.with(func() { r.primary.axfrs = 0 })
+	r.take(bharat, serial, delegated(r.t, bharat, 5))
+	r.primary.with(func() {
+		if r.primary.axfrs > 0 {
+			r.t.Errorf("serial %d came by AXFR", serial)
+		}
+	})
+}
+
+func TestARestoredPrimaryThatHasOurSerialAgainMustHaveOurZone(t *testing.T) {
 	r := newTestRelay(t)
-	r.start(delegated(t, bharat, 1, "lost NS x."))
+	r.start(delegated(t, bharat, 2))
 	r.primary.publish(bharat, 99, delegated(t, bharat, 1))
-	acceptCommand(t, 99)
+	awaitLog(t, "went back from 100 to 99")
+	r.primary.publish(bharat, 100, delegated(t, bharat, 3))
+	awaitLog(t, "held back, because it has serial 100 again, with other records")
+
 	r.primary.publish(bharat, 100, delegated(t, bharat, 2))
-	r.take(bharat, 101, delegated(t, bharat, 3))
-	expectRecords(t, "the zone", r.axfr(bharat).records, delegated(t, bharat, 3))
+	awaitLog(t, "Reload works again")
+	if got := r.axfr(bharat).serial; got != 101 {
+		t.Errorf("the same zone has the new serial %d", got)
+	}
+	r.expectIXFR(101)
 }
 
 func TestPauseAndExemptionWaitForNoPrimary(t *testing.T) {

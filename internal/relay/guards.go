@@ -25,9 +25,6 @@ type heldBack struct {
 	serial uint32
 	cause  error
 	retry  time.Time
-	// wentBack is set once the primary has had an older serial. If it counts up past ours
-	// again, its changes start from another zone than the one that we have under that serial.
-	wentBack bool
 }
 
 type heldVersion struct {
@@ -57,6 +54,10 @@ func (r *Relay) askPrimaries(ctx context.Context) xfr.Outcome {
 	}
 	into := receiver{Relay: r}
 	outcome := r.primaries.Refresh(ctx, &into)
+	if outcome.Behind {
+		// A restored primary counts up to our serial again, with other changes than those that we have.
+		r.store.SetInDoubt(true)
+	}
 	if !outcome.Current && into.stopped != nil {
 		// This text may end with a command, which nothing must follow.
 		outcome.Err = fmt.Errorf("zone %s: %w", dnsname.Describe(r.apex), into.stopped)
@@ -72,6 +73,9 @@ func (r *receiver) Serial(apex string) (serial uint32, has bool) {
 	return 0, false
 }
 
+// InDoubt implements xfr.Copy.
+func (r *receiver) InDoubt() bool { return r.store.InDoubt() }
+
 // Take implements xfr.Copy. It leaves a version that passes the guards as the pending draft.
 func (r *receiver) Take(ctx context.Context, offer xfr.Offer, from *uint32) error {
 	r.enclosed = slices.ContainsFunc(r.outer, func(outer *Relay) bool { return outer.apex == offer.Apex })
@@ -80,12 +84,6 @@ func (r *receiver) Take(ctx context.Context, offer xfr.Offer, from *uint32) erro
 	}
 	if offer.Apex != r.apex {
 		return xfr.Reject(fmt.Errorf("it has no such zone, only %s; add that one to the zones of this directive", dnsname.Describe(offer.Apex)))
-	}
-	if ours, has := r.Serial(r.apex); has && !xfr.IsNewer(offer.Serial, ours) {
-		r.held.wentBack = true
-	}
-	if r.held.wentBack && from != nil {
-		return xfr.ErrNeedsAXFR
 	}
 	began := time.Now()
 	accepted, unreadable := r.acceptFile().serials()
@@ -110,13 +108,14 @@ func (r *receiver) Take(ctx context.Context, offer xfr.Offer, from *uint32) erro
 	return err
 }
 
-func (r *Relay) transfer(ctx context.Context, offer xfr.Offer, from *uint32, accepted []uint32) (err error) {
+func (r *Relay) transfer(ctx context.Context, offer xfr.Offer, from *uint32, accepted []uint32) error {
 	draft, err := r.store.NewDraft()
 	if err != nil {
 		return err
 	}
+	proposed := false
 	defer func() {
-		if err != nil {
+		if !proposed {
 			draft.Discard()
 		}
 	}()
@@ -128,12 +127,23 @@ func (r *Relay) transfer(ctx context.Context, offer xfr.Offer, from *uint32, acc
 		return err
 	}
 	if v := r.Current(); v != nil && soa.Serial() == v.PrimarySerial {
-		return errors.New("it sent the serial that we have, and not that of its SOA")
+		return r.confirm(draft)
 	}
 	if err := r.store.View(func(v zonestore.View) error { return r.check(v, draft, accepted) }); err != nil {
 		return err
 	}
 	draft.Propose()
+	proposed = true
+	return nil
+}
+
+// confirm takes a whole zone that has the primary's serial of the current version.
+func (r *Relay) confirm(draft *zonestore.Draft) error {
+	if draft.Differs() {
+		return xfr.Reject(fmt.Errorf("it has serial %d again, with other records. Give it a higher serial", draft.SOA.Serial()))
+	}
+	r.store.SetInDoubt(false)
+	r.notified.Send() // this ends the round, and a later primary may have a newer version
 	return nil
 }
 

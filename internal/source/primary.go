@@ -114,6 +114,9 @@ func (r *refresh) Serial(apex string) (serial uint32, has bool) {
 	return r.seen.serial, has
 }
 
+// InDoubt implements xfr.Copy. A mirror follows the primaries back, so it shares their history.
+func (r *refresh) InDoubt() bool { return false }
+
 // Take implements xfr.Copy.
 func (r *refresh) Take(ctx context.Context, offer xfr.Offer, from *uint32) error {
 	m := r.upstream.mirrorOf(offer.Apex)

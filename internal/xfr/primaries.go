@@ -23,6 +23,9 @@ type Offer struct {
 type Copy interface {
 	// Serial returns the primary's serial for the copy of the zone at apex, if there is one.
 	Serial(apex string) (serial uint32, has bool)
+	// InDoubt reports whether the primaries may have another zone under the copy's serial.
+	// The copy then gets an AXFR, even of that serial.
+	InDoubt() bool
 	// Take calls Fetch on the offer, with from, and keeps the result. After an error
 	// it must be as it was. The offer is older than the copy only if every primary
 	// has gone back to that serial, and from is then nil.
@@ -71,6 +74,8 @@ type Outcome struct {
 	Apex string
 	// Transferred is set if the copy has taken a transfer. That ends the round, so a later primary may have a still newer version.
 	Transferred bool
+	// Behind is set if the copy has taken nothing, and all the primaries that answered have older serials.
+	Behind bool
 	// Refused is set if every primary refuses the query for the SOA.
 	Refused bool
 	// Err joins all that went wrong, which can happen with Current too. It reads the same for as long as its causes last.
@@ -82,6 +87,7 @@ type Outcome struct {
 func (p *Primaries) Refresh(ctx context.Context, into Copy) Outcome {
 	r := refresh{Primaries: p, into: into}
 	r.Current = r.run(ctx)
+	r.Behind = r.Behind && !r.Current
 	r.Refused = r.refusals == len(p.clients)
 	if len(r.failures) > 0 {
 		slices.Sort(r.failures)
@@ -108,9 +114,9 @@ func (r *refresh) run(ctx context.Context) (current bool) {
 			continue
 		}
 		switch ours, has := r.into.Serial(offer.Apex); {
-		case has && offer.Serial == ours:
+		case has && offer.Serial == ours && !r.into.InDoubt():
 			current, r.Apex = true, offer.Apex
-		case has && !IsNewer(offer.Serial, ours):
+		case has && offer.Serial != ours && !IsNewer(offer.Serial, ours):
 			behind = append(behind, offer)
 		case r.take(ctx, offer):
 			return true
@@ -118,6 +124,7 @@ func (r *refresh) run(ctx context.Context) (current bool) {
 			missed = true
 		}
 	}
+	r.Behind = len(behind) > 0 && !current && !missed
 	if len(behind) == len(r.clients) && !slices.ContainsFunc(behind, func(o Offer) bool { return o.Version != behind[0].Version }) {
 		return slices.ContainsFunc(behind, func(o Offer) bool {
 			// The offer may only look old because the copy is shared, and has moved on since.
@@ -161,6 +168,7 @@ func (r *refresh) ask(ctx context.Context, client Client) (offer Offer, answered
 // take reports whether the copy now has the offered version.
 func (r *refresh) take(ctx context.Context, offer Offer) bool {
 	ours, has := r.into.Serial(offer.Apex)
+	has = has && !r.into.InDoubt()
 	if has && offer.Serial == ours {
 		r.Apex = offer.Apex
 		return true

@@ -36,6 +36,8 @@ func (c *collector) Serial(string) (uint32, bool) {
 	return c.soa.Serial(), true
 }
 
+func (c *collector) InDoubt() bool { return false }
+
 func (c *collector) Take(ctx context.Context, offer Offer, from *uint32) error {
 	soa, err := offer.Fetch(ctx, from, c)
 	if err == nil {

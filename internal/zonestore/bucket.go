@@ -9,7 +9,7 @@ import (
 
 // The buckets of format 1. The records are in one more, which recordsBucket names.
 var (
-	// headBucket has the keys "format", "zone" and "head".
+	// headBucket has the keys "format", "zone" and "head", and may have "doubt".
 	headBucket = []byte("head")
 	// decisionBucket has the key "decision". It stands alone so that a new head does not copy it.
 	decisionBucket = []byte("decision")

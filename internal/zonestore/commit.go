@@ -100,6 +100,9 @@ func saveRecords(tx *bbolt.Tx, old *Version, draft *Draft) error {
 	if old == nil || draft == nil {
 		return nil
 	}
+	if err := saveDoubt(tx, false); err != nil {
+		return err
+	}
 	if draft.replaces {
 		return tx.DeleteBucket(recordsBucket(old.generation))
 	}
@@ -136,6 +139,7 @@ func (s *Store) install(next *Version, draft *Draft, save func(*bbolt.Tx) error)
 	s.current.Store(next)
 	if draft != nil {
 		s.pending = nil
+		s.inDoubt.Store(false)
 	}
 	return nil
 }

@@ -122,6 +122,9 @@ func (d *Draft) Finish(soa xfr.Record) error {
 // Replaces reports whether any name may have changed. If not, Names has all that may have.
 func (d *Draft) Replaces() bool { return d.replaces }
 
+// Differs reports whether a finished draft may have other records than the current version.
+func (d *Draft) Differs() bool { return d.replaces || len(d.changes) > 0 }
+
 // Names yields the canonical names whose records a finished draft changes.
 func (d *Draft) Names() iter.Seq[string] {
 	return func(yield func(string) bool) {

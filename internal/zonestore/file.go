@@ -132,6 +132,7 @@ func (s *Store) load(tx *bbolt.Tx) error {
 	if zone := string(b.Get([]byte("zone"))); zone != s.apex {
 		return fmt.Errorf("it holds the zone %s; give it the name %s", zone, filepath.Base(Path("", zone)))
 	}
+	s.inDoubt.Store(b.Get([]byte("doubt")) != nil)
 	stored := b.Get([]byte("head"))
 	if stored == nil {
 		return nil
@@ -157,6 +158,14 @@ func (s *Store) saveVersion(tx *bbolt.Tx, v *Version, newDecision bool) error {
 	}
 	value, _ := json.Marshal(head{encode(s.apex, []Record{v.SOA}), v.PrimarySerial, v.Number, v.generation, v.historySize})
 	return put(tx.Bucket(headBucket), []byte("head"), value)
+}
+
+func saveDoubt(tx *bbolt.Tx, inDoubt bool) error {
+	var value []byte
+	if inDoubt {
+		value = []byte{1}
+	}
+	return put(tx.Bucket(headBucket), []byte("doubt"), value)
 }
 
 // Create makes the directory and the file, unless the store has them already.

@@ -32,6 +32,7 @@ type Version struct {
 type Store struct {
 	apex, path string
 	current    atomic.Pointer[Version]
+	inDoubt    atomic.Bool
 
 	// committing is held by whoever replaces current, or gives up pending.
 	committing sync.Mutex
@@ -53,6 +54,16 @@ func (s *Store) Pending() *Draft {
 	s.mu.RLock()
 	defer s.mu.RUnlock()
 	return s.pending
+}
+
+// InDoubt reports whether the primary may have other records than ours under the same serial.
+func (s *Store) InDoubt() bool { return s.inDoubt.Load() }
+
+// SetInDoubt sets a mark that lasts until the next draft is committed. If the disk
+// does not take it, it lasts only until a restart.
+func (s *Store) SetInDoubt(inDoubt bool) {
+	s.inDoubt.Store(inDoubt)
+	_ = s.write(func(tx *bbolt.Tx) error { return saveDoubt(tx, inDoubt) })
 }
 
 // Close waits for the views that are open.
