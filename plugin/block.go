@@ -16,6 +16,8 @@ type block struct {
 	// names[i] is the name of zones[i].
 	names []string
 	zones []zone
+	// listenHosts holds the addresses of the bind plugin.
+	listenHosts []string
 
 	// These are known once the block is connected.
 	view      string
@@ -65,7 +67,7 @@ func (b *block) connect(handlers []plugin.Handler, view string, allZones []strin
 	for _, d := range b.directives {
 		keepers = append(keepers, d.keeper)
 	}
-	if err := live.ConnectRelays(keepers, b.neighbors.secondaries); err != nil {
+	if err := live.ConnectRelays(keepers, b.secondaries); err != nil {
 		return err
 	}
 	for _, d := range b.directives {

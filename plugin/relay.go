@@ -32,9 +32,14 @@ type fieldLogger struct{ clog.P }
 func (fieldLogger) Fields(message string, fields ...slog.Attr) { logFields(message, fields...) }
 
 // secondaries returns who the block's transfer plugin gives a zone to.
-func (c chain) secondaries(zone string) (relay.Secondaries, error) {
+func (b *block) secondaries(zone string) (relay.Secondaries, error) {
 	var found relay.Secondaries
-	for _, h := range c {
+	for _, host := range b.listenHosts {
+		if address, err := netip.ParseAddr(host); err == nil {
+			found.Bound = append(found.Bound, address.Unmap())
+		}
+	}
+	for _, h := range b.neighbors {
 		plugin, ok := h.(*transfer.Transfer)
 		if !ok {
 			continue

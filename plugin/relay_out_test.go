@@ -137,12 +137,12 @@ func TestRelayReadsTheTransferPlugin(t *testing.T) {
 	r := newTestRelay(t)
 	r.to = "*\n}\ntransfer भारत {\nto 127.0.0.2:" + r.port + " 127.0.0.2:" + r.port + "\nsource 127.0.0.9"
 	must(t, r.load())
-	for zone, want := range map[string]string{bharat: "{[127.0.0.2:" + r.port + "] false 127.0.0.9}", judge.TeluguTLD: "{[] true invalid IP}"} {
-		if got, err := r.block().neighbors.secondaries(zone); fmt.Sprint(got) != want {
+	for zone, want := range map[string]string{bharat: "{[127.0.0.2:" + r.port + "] false 127.0.0.9 [127.0.0.1]}", judge.TeluguTLD: "{[] true invalid IP [127.0.0.1]}"} {
+		if got, err := r.block().secondaries(zone); fmt.Sprint(got) != want {
 			t.Errorf("%s: got %v and %v, want %s", zone, got, err, want)
 		}
 	}
-	if _, err := (chain{}).secondaries(bharat); !strings.Contains(fmt.Sprint(err), "relay needs the transfer plugin") {
+	if _, err := new(block).secondaries(bharat); !strings.Contains(fmt.Sprint(err), "relay needs the transfer plugin") {
 		t.Errorf("with no transfer plugin: %v", err)
 	}
 }
@@ -192,6 +192,23 @@ func TestRelayNotifiesUntilItIsFetched(t *testing.T) {
 	if more := notices.Load() - before; more > 1 { // one may have been on its way
 		t.Errorf("%d more after the transfer", more)
 	}
+}
+
+func TestARefusedNotifyGetsAWarningEvenInABusyZone(t *testing.T) {
+	socket, err := net.ListenPacket("udp", "127.0.0.1:0")
+	must(t, err)
+	defer socket.Close()
+	r, zone := newTestRelay(t), delegated(t, bharat, 0)
+	go func() {
+		_ = (&dns.Server{PacketConn: socket, Handler: dns.HandlerFunc(func(w dns.ResponseWriter, notify *dns.Msg) {
+			_ = w.WriteMsg(new(dns.Msg).SetRcode(notify, dns.RcodeNotAuth))
+			r.primary.publish(bharat, notify.Answer[0].(*dns.SOA).Serial, zone)
+		})}).ActivateAndServe()
+	}()
+	r.to = socket.LocalAddr().String()
+	r.primary.publish(bharat, 100, zone)
+	must(t, r.load())
+	awaitLog(t, "does not accept our NOTIFY.*NOTAUTH; check that it has the zone, and allows NOTIFY from our address")
 }
 
 // A blockedWriter is a client that reads nothing.

@@ -60,6 +60,7 @@ func setup(c *caddy.Controller, p *process) error {
 		// This runs once for each listener, after every plugin's setup. A callback
 		// added now comes after those of the backends, which have then read their zones.
 		once.Do(func() {
+			b.listenHosts = server.ListenHosts
 			c.OnStartup(func() error {
 				if err := b.connect(server.Handlers(), server.ViewName, owner.zoneNames(), p.runningBlocks()); err != nil {
 					return plugin.Error(pluginName, err)

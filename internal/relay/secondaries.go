@@ -23,6 +23,20 @@ type Secondaries struct {
 	Anyone bool
 	// Source is the address that a NOTIFY comes from, unless it is the zero value.
 	Source netip.Addr
+	// Bound holds the addresses that the server listens on.
+	Bound []netip.Addr
+}
+
+// SourceFor returns the address to send a NOTIFY from, or the zero value to leave it to the system.
+// A secondary takes one only from the address that it transfers from, which the system may not choose.
+func (s Secondaries) SourceFor(to netip.Addr) netip.Addr {
+	usable := slices.DeleteFunc(slices.Clone(s.Bound), func(from netip.Addr) bool {
+		return from.IsUnspecified() || from.Is4() != to.Is4() || from.IsLoopback() != to.IsLoopback() || from.IsLinkLocalUnicast()
+	})
+	if s.Source.IsValid() || len(usable) != 1 {
+		return s.Source
+	}
+	return usable[0]
 }
 
 // Add adds a secondary to be notified, unless it is there already.
@@ -103,9 +117,12 @@ const (
 	lastNotifyWait  = time.Minute
 )
 
+// notifyPatience is how long a secondary may be behind before a failed NOTIFY gets a warning.
+const notifyPatience = 2 * time.Second
+
 // keepNotifying tells one secondary of the current version, and of each new one, until it has fetched it.
 func (r *Relay) keepNotifying(ctx context.Context, to netip.AddrPort, newVersion wakeup.Signal) {
-	client := xfr.Client{Address: to, Source: r.secondaries.Source}
+	client := xfr.Client{Address: to, Source: r.secondaries.SourceFor(to.Addr())}
 	// If another secondary has the same address, its transfer says nothing about this one.
 	shared := slices.ContainsFunc(r.secondaries.Notified, func(other netip.AddrPort) bool { return other != to && other.Addr() == to.Addr() })
 	warned := false
@@ -121,14 +138,14 @@ func (r *Relay) keepNotifying(ctx context.Context, to netip.AddrPort, newVersion
 		}()
 		answered := false
 		for wait := firstNotifyWait; v != nil && round.Err() == nil; wait = min(2*wait, lastNotifyWait) {
-			behind := r.progress.unfetched(to.Addr(), v) > 0
-			if !behind && wait > firstNotifyWait && (answered || !shared) {
+			behind := r.progress.unfetched(to.Addr(), v)
+			if behind == 0 && wait > firstNotifyWait && (answered || !shared) {
 				break
 			}
 			try, endTry := context.WithTimeout(round, wait)
 			err := client.Notify(try, toWire(v.SOA))
-			if answered = answered || err == nil; err != nil && !warned && wait == lastNotifyWait {
-				r.log.Warningf("Zone %s: %s does not accept our NOTIFY: %s", dnsname.Describe(r.apex), to, err)
+			if answered = answered || err == nil; err != nil && try.Err() == nil && !warned && behind > notifyPatience {
+				r.log.Warningf("Zone %s: %s does not accept our NOTIFY, so changes reach it late: %s", dnsname.Describe(r.apex), to, err)
 				warned = true
 			}
 			<-try.Done()

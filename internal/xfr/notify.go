@@ -2,6 +2,7 @@ package xfr
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/miekg/dns"
@@ -18,5 +19,9 @@ func (c Client) Notify(ctx context.Context, soa Record) error {
 	query.Answer = []dns.RR{&dns.RFC3597{
 		Hdr: dns.RR_Header{Name: apex, Rrtype: soa.Type, Class: soa.Class, Ttl: soa.TTL}, Rdata: fmt.Sprintf("%x", soa.Data),
 	}}
-	return c.exchange(ctx, "udp", query, answerTimeout, func(*message) (bool, error) { return true, nil })
+	err = c.exchange(ctx, "udp", query, answerTimeout, func(*message) (bool, error) { return true, nil })
+	if refusal, ok := errors.AsType[rcodeError](err); ok && refusal.tsigError == 0 {
+		return fmt.Errorf("it answered %s; check that it has the zone, and allows NOTIFY from our address", dns.RcodeToString[refusal.rcode])
+	}
+	return err
 }
