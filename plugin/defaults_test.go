@@ -29,3 +29,12 @@ func TestAZoneThatIsNamedLikeAPolicyStaysAZone(t *testing.T) {
 	expect(t, newHandler(t, "idnpolicy tamil", answerAll), map[string]string{"िक.tamil": "sign", "िक.இந்தியா": "pass"})
 	expectLog(t, `Zone tamil: this is read as the name of a zone. If you meant the policy, write "policy tamil"`)
 }
+
+func TestDirectivesShareAListWithNoWarning(t *testing.T) {
+	logged.take()
+	names := " {\nregistered " + list(t, "किताब.भारत\nதமிழ்.இந்தியா\nक.in\n") + "\n}\n"
+	newHandler(t, "idnpolicy भारत"+names+"idnpolicy இந்தியா"+names, answerAll)
+	if got := logged.take(); strings.Count(got, "outside the zones, skipped: 1: क.in") != 2 {
+		t.Errorf("the log is\n%s", got)
+	}
+}

@@ -20,7 +20,9 @@ func TestTheExampleRelaysAllFifteenZones(t *testing.T) {
 	for _, row := range rows {
 		tld := row[0][strings.LastIndex(row[0], ".")+1:] + "."
 		passing[tld] = append(passing[tld], row[0])
-		registry += row[0] + ",2019-01-01\n"
+		if strings.Count(row[0], ".") == 1 {
+			registry += row[0] + ",2019-01-01\n"
+		}
 	}
 	if len(rows) != 161 || len(passing) != 15 {
 		t.Fatalf("got %d names in %d zones", len(rows), len(passing))
@@ -71,5 +73,8 @@ func TestTheExampleRelaysAllFifteenZones(t *testing.T) {
 			}
 		}
 		s.Expect(denied[tld])
+	}
+	if strings.Contains(s.Log(), "skipped") {
+		t.Errorf("a directive warns of the names of the other:\n%s", s.Log())
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/coredns/caddy/caddyfile"
 
@@ -43,6 +44,13 @@ func Parse(tokens *caddyfile.Dispenser, block Block) ([]*Settings, error) {
 		}
 		directives = append(directives, p.settings)
 		taken = append(taken, p.settings.Zones...)
+	}
+	for _, s := range directives {
+		for _, zone := range taken {
+			if !slices.Contains(s.Zones, zone) {
+				s.OtherZones = append(s.OtherZones, zone)
+			}
+		}
 	}
 	return directives, nil
 }

@@ -37,6 +37,8 @@ type Settings struct {
 	Zones []string
 	// Implied is set if the zones were not named, but stand for the root.
 	Implied bool
+	// OtherZones are those of the other directives in the block, which may read the same files.
+	OtherZones []string
 
 	BuiltIn                   []*idnpolicy.Policy
 	Rulesets, VariantRulesets []string

@@ -9,6 +9,7 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/config"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/ledger"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/load"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/source"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/withhold"
 )
@@ -75,7 +76,7 @@ func (f *follower) giveUp(why error) {
 // fetch publishes new data, or leaves all as it was and returns an error.
 func (f *follower) fetch(ctx context.Context) (source.Update, error) {
 	rules, latest := f.publisher.latest()
-	names := &receiver{rules: rules, zones: f.source.Zones(), dated: f.settings.NeedsDates()}
+	names := &receiver{rules: rules, zones: f.source.Zones(), options: load.Options{Dates: f.settings.NeedsDates(), Findings: true, OtherZones: f.settings.OtherZones}}
 	update, err := f.source.Fetch(ctx, !f.inStep || f.built.policies != latest.policies, names)
 	if err != nil {
 		return update, err

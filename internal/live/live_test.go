@@ -18,6 +18,7 @@ import (
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/lists"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/load"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/source"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/testenv"
 )
@@ -188,7 +189,7 @@ func TestASetbackIsLoggedOnceAndIsNoFailure(t *testing.T) {
 
 func TestCountingCollisionsCannotHoldALoadUp(t *testing.T) {
 	for patience, want := range map[time.Duration]int{time.Hour: 1, 0: 0} {
-		log, b := &testLog{}, &receiver{zones: []string{bharat}}
+		log, b := &testLog{}, &receiver{zones: []string{bharat}, options: load.Options{Findings: true}}
 		if _, err := (&memorySource{labels: map[string]bool{label("पता"): true, label("पत्ता"): true}}).Fetch(t.Context(), true, b); err != nil {
 			t.Fatal(err)
 		}

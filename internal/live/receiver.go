@@ -14,9 +14,9 @@ import (
 
 // A receiver is the source.Receiver that loads all the names of some zones.
 type receiver struct {
-	rules judge.Rules
-	zones []string
-	dated bool
+	rules   judge.Rules
+	zones   []string
+	options load.Options
 
 	*load.Names
 	began time.Time
@@ -24,7 +24,7 @@ type receiver struct {
 
 // Begin implements source.Receiver.
 func (r *receiver) Begin() {
-	r.Names, r.began = load.NewNames(r.rules, r.zones, load.Options{Dates: r.dated, Findings: true}), time.Now()
+	r.Names, r.began = load.NewNames(r.rules, r.zones, r.options), time.Now()
 }
 
 // finish builds the registries, and ranks their look-alikes if that is by dates.
@@ -36,7 +36,7 @@ func (r *receiver) finish(log Logger) error {
 	warnOf(log, &r.Undated, "Registered names with no readable date, which are neither junior nor senior")
 	r.Finish()
 	for _, zone := range r.Zones {
-		if r.dated {
+		if r.options.Dates {
 			zone.Evidence.Dates = zone.Dates.Rank(zone.Registry)
 		}
 	}

@@ -30,6 +30,8 @@ type Options struct {
 	Findings bool
 	// Records keeps the records that matter to withholding, but that the labels do not show.
 	Records bool
+	// OtherZones are loaded elsewhere, so their names are skipped with no warning.
+	OtherZones []string
 }
 
 // Names is the registered names of some zones. Add them all, and then call Finish.
@@ -134,6 +136,7 @@ func (n *Names) addUnder(zones []*Zone, e lists.Entry) error {
 	switch {
 	case inside:
 		n.Inside++
+	case judge.Governing(n.options.OtherZones, e.Name) >= 0:
 	case !e.Again && e.File != "" && !above: // a transfer of a parent zone has other names too, and that is no mistake
 		n.Outside.AddEntry(e)
 	}

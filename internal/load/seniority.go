@@ -50,7 +50,7 @@ func ReadSeniority(s *config.Settings, reader lists.Reader, also func(lists.Entr
 	for _, path := range s.Seniority {
 		file, touched := listedFile{path: path}, map[*listedZone]bool{}
 		watermark, err := reader.ReadRegistrations(path, s.SeniorityColumns, func(r lists.Registration) error {
-			zone, err := read.zoneOf(r.Entry, s.Zones)
+			zone, err := read.zoneOf(r.Entry, s)
 			if zone == nil {
 				return err
 			}
@@ -74,14 +74,16 @@ func ReadSeniority(s *config.Settings, reader lists.Reader, also func(lists.Entr
 }
 
 // zoneOf returns nil for a name that is skipped. With no zones, each TLD is one.
-func (s *Seniority) zoneOf(e lists.Entry, zones []string) (*listedZone, error) {
+func (s *Seniority) zoneOf(e lists.Entry, settings *config.Settings) (*listedZone, error) {
 	parent := dnsname.Parent(e.Name)
 	if zone := s.zones[parent]; zone != nil && e.Bare == (parent == dnsname.Root) {
 		return zone, nil
 	}
 	isTLD := parent != dnsname.Root && dnsname.Parent(parent) == dnsname.Root
 	switch {
-	case !e.Bare && !slices.Contains(zones, parent) && (len(zones) > 0 || !isTLD):
+	case slices.Contains(settings.OtherZones, parent):
+		return nil, nil
+	case !e.Bare && !slices.Contains(settings.Zones, parent) && (len(settings.Zones) > 0 || !isTLD):
 		note(&s.Outside, e)
 		return nil, nil
 	case len(s.zones) > maxFoundZones:
