@@ -105,3 +105,15 @@ func TestTheWrittenAllowFileExemptsEveryInvalidName(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyAnAllowFileMayHoldJustAComment(t *testing.T) {
+	for _, c := range []struct {
+		flag, content string
+		warns         bool
+	}{{"--allow-file", "# none\n", false}, {"--allow-file", "# none", false}, {"--allow-file", "", true}, {"--registered", "# none\n", true}} {
+		got := command("", "check", "क", c.flag, file(t, c.content))
+		if got.status != exitFine || strings.Contains(got.stderr, "has no names") != c.warns {
+			t.Errorf("%s with %q: got %+v", c.flag, c.content, got)
+		}
+	}
+}

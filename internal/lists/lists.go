@@ -48,6 +48,9 @@ type Reader struct {
 	// DateFault, if set, is told once if a file's order of day and month is unclear
 	// or mixed. The names are then still read, but their dates must not be used.
 	DateFault func(error)
+	// MayBeEmpty takes a file with no names as intended. One with no line at all
+	// is still noted, because a failed copy leaves such a file.
+	MayBeEmpty bool
 	// Note, if set, is told what the reader had to guess.
 	Note func(textfile.Place, string)
 }
@@ -78,7 +81,7 @@ func (r Reader) Read(path string, add func(Entry) error) error {
 	default:
 		err = r.readNames(&table{lines: lines, sample: sample, note: r.Note}, count)
 	}
-	if err == nil && names == 0 {
+	if last, _ := lines.Unended(); err == nil && names == 0 && (!r.MayBeEmpty || last.Line == 0) {
 		r.Note(lines.Place(0), "the file has no names")
 	}
 	return err

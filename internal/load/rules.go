@@ -37,7 +37,7 @@ func Policies(s *config.Settings, open textfile.Opener) (policies, variantPolici
 // Allowlist returns the exemptions, and those that lie outside the zones.
 func Allowlist(s *config.Settings, reader lists.Reader) (*judge.Allowlist, *judge.Findings, error) {
 	var outside judge.Findings
-	reader.Origin = judge.Origin(s.Zones)
+	reader.Origin, reader.MayBeEmpty = judge.Origin(s.Zones), true
 	allow, err := judge.LoadAllowlist(s.Allowed, s.AllowFiles, s.Zones, reader, outside.AddEntry)
 	return allow, &outside, err
 }
