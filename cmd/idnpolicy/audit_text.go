@@ -88,6 +88,8 @@ func printCollision(c *console, found audit.Collision, someDenied bool) {
 	}
 	if found.OneHolder() {
 		c.printf("  These two have one holder, so neither is the junior of the other.\n")
+	} else if found.Zone.Export != nil && found.Senior(0)+found.Senior(1) == "" {
+		c.printf("  %s\n", whyNoJunior(found.Zone, found.Label(0), found.Label(1)))
 	}
 	if someDenied && !found.Denies(0) && !found.Denies(1) {
 		c.printf("  Both of these go on resolving.\n")

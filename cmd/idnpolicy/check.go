@@ -16,7 +16,7 @@ type checkCommand struct {
 // Help implements kong.HelpProvider.
 func (checkCommand) Help() string {
 	return `It says whether each name is valid, invalid or blocked, and why. It can tell that a
-name is blocked only if it has the registered names: give --registered or --conf.
+name is blocked only if it has the registered names: give --registered, --seniority or --conf.
 
 Examples:
 

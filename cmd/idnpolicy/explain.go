@@ -98,7 +98,29 @@ func standingNotes(r check.Result) (sentences []string) {
 	for _, other := range standing.SameHolder {
 		sentences = append(sentences, "It looks like "+show(other)+", but both have one holder, so neither is the junior of the other.")
 	}
+	if standing.Senior != "" || r.Violation != nil || !r.IsTaken() {
+		return sentences
+	}
+	_, label := r.DirectLabel()
+	for _, other := range r.Zone.Registry.Blockers(label) {
+		switch {
+		case slices.Contains(standing.SameHolder, other):
+		case r.Zone.Juniors[other] == label:
+			sentences = append(sentences, "It is the senior of "+show(other)+".")
+		default:
+			sentences = append(sentences, "It looks like "+show(other)+", which is registered too. "+whyNoJunior(r.Zone, label, other))
+		}
+	}
 	return sentences
+}
+
+// whyNoJunior is for two registered look-alikes that have no known holder in common,
+// when neither is the junior of the other.
+func whyNoJunior(zone *judge.Zone, a, b string) string {
+	if ranks := zone.Ranks(); zone.Export != nil && (ranks.Created(a) == "" || ranks.Created(b) == "") {
+		return "Neither is the junior of the other, because the seniority file lacks a date for at least one."
+	}
+	return "Neither is known to be the junior of the other."
 }
 
 // explain prints a violation: the message, the rule, and the label's code points.

@@ -42,6 +42,9 @@ func TestWhatTheVerbsSayUnderSeniority(t *testing.T) {
 		"short":    "Domain,Created,Holder\nपता.भारत,2019-01-01,a\nपत्ता.भारत,2020-01-01\n",
 		"Nested":   ". {\nidnpolicy भारत {\ntransfers filter 0\n}\nidnpolicy gov.भारत\n}\n",
 		"dated":    datedPair,
+		"pair":     "पता.भारत\nपत्ता.भारत\n",
+		"early":    "Domain,Created\nपता.भारत,2020-01-01\n",
+		"tie":      "Domain,Created\nपता.भारत,2020-01-01\nपत्ता.भारत,2020-01-01\n",
 		"Corefile": "xn--h2brj9c {\nidnpolicy {\nseniority export\non_collision nxdomain\n}\nfile held\n}\n",
 		"Paused":   "xn--h2brj9c {\nidnpolicy {\npause_file pause\n}\nfile held\n}\n",
 	} {
@@ -59,6 +62,12 @@ func TestWhatTheVerbsSayUnderSeniority(t *testing.T) {
 		{"check पत्ता.भारत --seniority export", 0, "It is the junior of पता. It resolves", ""},
 		{"check कित्ताब.भारत" + deny, 0, "It looks like किताब, but both have one holder", ""},
 		{"check पत्ता.भारत --registered held" + deny, 0, "valid\n", ""}, // the file adds no names
+		{"check पता.भारत --registered pair" + deny, 0, "It is the senior of पत्ता.", ""},
+		{"check पत्ता.भारत --registered pair --seniority early", 0, "like पता, which is registered too. Neither is the junior of the other, because the seniority file lacks a date", ""},
+		{"check पत्ता.भारत --seniority tie", 0, "registered too. Neither is known to be the junior", ""},
+		{"check पत्ता.भारत --registered pair", 0, "registered too. Neither is known to be the junior", ""},
+		{"audit pair --seniority early", 1, "because the seniority file lacks a date", ""},
+		{"audit --seniority tie", 1, "Neither is known to be the junior", ""},
 		{"check क --seniority-columns 1,2", 2, "", "no use without --seniority"},
 		{"check क --seniority empty", 2, "", "empty"},
 		{"check क --seniority swapped --seniority-columns 1,2", 0, "valid", "the name at swapped:2"},
