@@ -145,3 +145,15 @@ func TestExportLedger(t *testing.T) {
 		t.Errorf("files were left beside the ledger: %v", files)
 	}
 }
+
+func TestAnExportWarnsOfNamesThatOnlyTheDefaultPolicyRefuses(t *testing.T) {
+	zone := file(t, unsignedZone("माँ NS x.|िक NS x.|किताब NS x."))
+	for _, verb := range []string{"zone", "withheld"} {
+		for flags, want := range map[string]bool{"": true, "--policy dogri": false, "--policy dogri,devanagari": false} {
+			got := command("", append([]string{"export", verb, zone}, strings.Fields(flags)...)...)
+			if got.status != exitFine || strings.Contains(got.stderr, "the policy devanagari would accept 1 of the withheld names") != want {
+				t.Errorf("export %s %s: got %+v", verb, flags, got)
+			}
+		}
+	}
+}

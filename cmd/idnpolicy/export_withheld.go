@@ -26,7 +26,7 @@ It writes no ledger. Above the maximum, or on any error, it prints nothing and e
 
 Example:
 
-	idnpolicy export withheld --seniority registry.csv --on-collision nxdomain`
+	idnpolicy export withheld --policy dogri,devanagari --seniority registry.csv --on-collision nxdomain`
 }
 
 type withheldRecord struct {

@@ -39,7 +39,7 @@ For a signed zone, above the maximum, or on any error, it writes nothing and exi
 
 Example:
 
-	idnpolicy export zone --seniority registry.csv --on-collision nxdomain bharat.zone > filtered.zone`
+	idnpolicy export zone --policy dogri,devanagari --seniority registry.csv --on-collision nxdomain bharat.zone > filtered.zone`
 }
 
 // Run writes the zone without the withheld labels.

@@ -30,8 +30,8 @@ Examples:
 	idnpolicy variants అర్థం
 	idnpolicy audit --zone भारत names.csv
 	idnpolicy replay --conf Corefile monday.pcap
-	idnpolicy export zone bharat.zone > filtered.zone
-	idnpolicy export withheld --seniority registry.csv --on-collision nxdomain
+	idnpolicy export zone --conf Corefile bharat.zone > filtered.zone
+	idnpolicy export withheld --conf Corefile
 	idnpolicy export rpz --zone भारत names.csv > variants.rpz
 	idnpolicy export lgr dogri > dogri.xml
 

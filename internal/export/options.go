@@ -5,8 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/dnsname"
+	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/judge"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/load"
 	"github.com/corednsidnpolicy/coredns-idnpolicy/internal/withhold"
 )
@@ -60,6 +62,22 @@ func warnOfIdleSettings(setup *load.Setup, zone *load.Zone, limit int) {
 		setup.Warnf("zone %s: the pause file exists, so nothing is withheld", dnsname.Describe(zone.Name))
 	} else if zone.Export != nil && len(zone.Juniors) > 0 && !zone.OnCollision.Denies() {
 		setup.Warnf("zone %s: its juniors (%d) are not withheld; to withhold them, give --on-collision nxdomain", dnsname.Describe(zone.Name), len(zone.Juniors))
+	}
+}
+
+// warnOfDefaultPolicy speaks up if names would go only because no policy was named.
+// Under भारत, a forgotten --policy takes down good Hindi names.
+func warnOfDefaultPolicy(setup *load.Setup, withheld []withhold.Withheld) {
+	accepted := judge.Accepted{}
+	for _, w := range withheld {
+		if w.Violation.BlockedBy == "" && !setup.DirectiveOf(w.Zone).NamesPolicy() {
+			label, _, _ := strings.Cut(w.Name, ".")
+			accepted.Add(judge.AcceptedBy(label))
+		}
+	}
+	for _, policy := range accepted.Policies() {
+		setup.Warnf("no policy is named, so the zone's default is used, but the policy %s would accept %d of the withheld names; "+
+			"name the registry's policies with --policy, or in the Corefile", policy, accepted[policy])
 	}
 }
 

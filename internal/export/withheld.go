@@ -48,6 +48,7 @@ func Withheld(setup *load.Setup, path string, options Options) ([]withhold.Withh
 		}
 		withheld = append(withheld, selection.Withheld...)
 	}
+	warnOfDefaultPolicy(setup, withheld)
 	slices.SortFunc(withheld, func(a, b withhold.Withheld) int { return strings.Compare(a.Name, b.Name) })
 	return withheld, nil
 }

@@ -73,6 +73,7 @@ func (z *Zone) filter(setup *load.Setup, path string, options Options) error {
 	if z.Dependents, err = z.findDependents(); err != nil {
 		return err
 	}
+	warnOfDefaultPolicy(setup, z.Withheld)
 	// Not before now: a load under a wrong policy would release juniors for good.
 	for _, zone := range whole {
 		record(setup, zone, ledgers.Now, limit)
