@@ -61,12 +61,15 @@ func TestTheRelayInThePackagedCorefile(t *testing.T) {
 	for setting, parent := range map[string]string{"StateDirectory": "var/lib", "RuntimeDirectory": "run"} {
 		rig.Must(t, os.MkdirAll(filepath.Join(root, parent, regexp.MustCompile(setting + `=(.*)`).FindStringSubmatch(unit)[1]), 0o750))
 	}
+	s.Replace("allow.txt", "# none\n")
 	_, commented, _ := strings.Cut(readProjectFile(t, "packaging/deb/Corefile"), "\n#\n")
 	s.Start(strings.NewReplacer(
 		"192.0.2.1:53", p.primary.Address, "192.0.2.3:53", rig.NewPeer(t).Address, "192.0.2.2", "127.0.0.1", ":53 {", ":{port} {",
-		"/etc/coredns-idnpolicy", s.Dir, "/var/lib/", root+"/var/lib/", "/run/", root+"/run/",
+		"/etc/coredns-idnpolicy", s.Dir, "/var/lib/", root+"/var/lib/", "/run/", root+"/run/", "127.0.0.1:9153", "{metrics}",
 	).Replace(regexp.MustCompile(`(?m)^# ?`).ReplaceAllString(commented, ""))).AwaitZone()
 	expectOwners(t, rig.AXFR(s.Peer, p.down), map[string]bool{pata: true, patta: false})
+	s.Replace("allow.txt", patta+"\n")
+	s.AwaitMetric(1, "coredns_idnpolicy_withheld_labels")
 	rig.Eventually(t, "a socket that the group can write to", func() bool {
 		socket, err := os.Stat(filepath.Join(root, "run/coredns/dnstap.sock"))
 		return err == nil && socket.Mode() == os.ModeSocket|0o660
