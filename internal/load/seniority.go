@@ -120,7 +120,7 @@ func note(findings *judge.Findings, e lists.Entry) {
 	if strings.Contains(e.Name, "xn--") {
 		findings.AddEntry(e)
 	} else {
-		findings.AddText("the name at " + e.Place.String())
+		findings.AddText(fmt.Sprint("the name at ", e.Place))
 	}
 }
 
