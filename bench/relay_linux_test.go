@@ -19,7 +19,7 @@ var (
 )
 
 // relayCosts is what one relay spent. Times are in seconds.
-type relayCosts struct{ loadCPU, changeCPU, changeBytes, changeTime, peak, pause, restart float64 }
+type relayCosts struct{ loadCPU, changeCPU, idleCPU, changeBytes, changeTime, peak, pause, restart float64 }
 
 // A middleServer is a relay, which has its address but may not be running.
 type middleServer struct {
@@ -93,6 +93,7 @@ func measureRelay(b *testing.B, zone string, choose func(pipeline) middleServer)
 	c.loadCPU = process.CPUTime().Seconds()
 
 	const changes = 10
+	start := time.Now()
 	for n := range changes {
 		began := time.Now()
 		rig.Update(p.primary.Peer, rig.Registration(fmt.Sprint("क", n, ".भारत")))
@@ -101,6 +102,11 @@ func measureRelay(b *testing.B, zone string, choose func(pipeline) middleServer)
 	}
 	awaitIdle(b, process)
 	c.changeCPU, c.peak = (process.CPUTime().Seconds()-c.loadCPU)/changes, peakMegabytes(b, process)
+	// A larger zone makes the Knots slower, so a change's CPU includes more idle time.
+	const rest = 10 * time.Second
+	elapsed, before := time.Since(start), process.CPUTime()
+	time.Sleep(rest)
+	c.idleCPU = (process.CPUTime() - before).Seconds() / rest.Seconds() * elapsed.Seconds() / changes
 	transfers := incomingIXFR.FindAllStringSubmatch(p.signer.Log(), -1)
 	if len(transfers) != changes {
 		b.Fatalf("the signer took %d IXFRs for %d changes", len(transfers), changes)
@@ -162,6 +168,7 @@ func BenchmarkRelay(b *testing.B) {
 				t.atMost(fmt.Sprintf("%s (%.4g against %.4g %s)", measure, ours, knot, unit), ratio{value: ours / knot}, target)
 			}
 			row("CPU for one registration", "ms", 1e3*ours.changeCPU, 1e3*knot.changeCPU, 0.1)
+			t.note("Of that, what an idle relay spends in the same time", fmt.Sprintf("%.1f ms against %.1f ms", 1e3*ours.idleCPU, 1e3*knot.idleCPU))
 			row("Bytes to the signer", "bytes", ours.changeBytes, knot.changeBytes, 2)
 			row("CPU for the first load and the first transfer out", "s", ours.loadCPU, knot.loadCPU, 2.5)
 			row("Peak resident memory", "MB", ours.peak, knot.peak, 1.25)
