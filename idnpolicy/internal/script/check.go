@@ -31,7 +31,7 @@ func (e *Engine) Check(label []rune) engine.Result {
 		at += length
 	}
 	for i := range e.unmixed {
-		if u := &e.unmixed[i]; u.mayBeMixed(seen) {
+		if u := &e.unmixed[i]; seen&u.earlier != 0 && seen&u.later != 0 {
 			if second := e.secondKind(u, label[:at]); second < at {
 				fault, at = u.fault, second
 			}
@@ -82,19 +82,6 @@ func (e *Engine) faultAt(label []rune, at int) *engine.Fault {
 		return engine.TrailingHyphen
 	}
 	return reservedHyphens
-}
-
-// mayBeMixed reports whether the first code points of two kinds were seen.
-func (u *unmixed) mayBeMixed(seen sets) bool {
-	kinds := 0
-	for _, kind := range u.kinds {
-		for _, sequence := range kind {
-			if seen&sequence[0] != 0 {
-				kinds++
-			}
-		}
-	}
-	return kinds > 1
 }
 
 // secondKind returns the index where a second kind starts, or else len(label).

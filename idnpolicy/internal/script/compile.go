@@ -58,7 +58,10 @@ type replacement struct {
 
 type unmixed struct {
 	kinds []pattern
-	fault *engine.Fault
+	// earlier holds how any kind but the last starts, and later any but the first.
+	// A label that mixes two kinds has both, which is quick to test.
+	earlier, later sets
+	fault          *engine.Fault
 }
 
 type compiler struct {
@@ -83,16 +86,28 @@ func Compile(table Table) *Engine {
 		c.addReplacement(r)
 	}
 	for _, u := range table.Unmixed {
-		compiled := unmixed{fault: u.Fault}
-		for _, kind := range u.Kinds {
-			compiled.kinds = append(compiled.kinds, c.pattern(kind))
-		}
-		c.unmixed = append(c.unmixed, compiled)
+		c.addUnmixed(u)
 	}
 	for _, text := range c.notAlone {
 		c.reach = max(c.reach, len(text)+1)
 	}
 	return c.Engine
+}
+
+func (c compiler) addUnmixed(u Unmixed) {
+	compiled := unmixed{fault: u.Fault}
+	for i, kind := range u.Kinds {
+		compiled.kinds = append(compiled.kinds, c.pattern(kind))
+		for _, sequence := range compiled.kinds[i] {
+			if i < len(u.Kinds)-1 {
+				compiled.earlier |= sequence[0]
+			}
+			if i > 0 {
+				compiled.later |= sequence[0]
+			}
+		}
+	}
+	c.unmixed = append(c.unmixed, compiled)
 }
 
 // Table returns what the engine was compiled from.
